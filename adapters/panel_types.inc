@@ -1,0 +1,1 @@
+// One line for each folder here, which defines `const PanelType& panel_type()` in its own namespace.

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+
+#include "bridge/io/endpoint.hpp"
+#include "bridge/text.hpp"
+#include "bridge/time.hpp"
+
+namespace panelbridge {
+
+struct ConfigError {
+  std::string file;
+  std::size_t line = 1;
+  std::size_t column = 1;
+  std::string message;  // what is wrong, and the remedy
+};
+
+// "file:line:column: message"
+std::string to_text(const ConfigError& error);
+
+// One table of the config. A getter returns nothing if its key is absent or wrong; a wrong one is also
+// recorded, so that reading goes on and the user gets every error at once. Keys that no getter asked for
+// are errors too, so ask for all of them on every path. Strings have ${VARIABLES} expanded.
+class Section {
+ public:
+  struct State;
+  explicit Section(State& state) : state_(&state) {}
+
+  std::optional<std::string> text(std::string_view key);
+  std::optional<std::string> choice(std::string_view key, const Words& allowed);
+  std::optional<bool> flag(std::string_view key);
+  std::optional<int> integer(std::string_view key, int min, int max);
+  std::optional<double> number(std::string_view key, double min, double max);
+  std::optional<Duration> duration(std::string_view key, Duration min, Duration max);
+
+  // From `key`, or from the file that `key_file` names. No error repeats the value.
+  std::optional<std::string> secret(std::string_view key);
+
+  // An array of strings, or one string. If `allowed` is not empty, each must be in it.
+  std::optional<Words> list(std::string_view key, const Words& allowed = {});
+
+  // "1-16, 40", one number, or an array of either.
+  std::optional<std::set<int>> ranges(std::string_view key, int min, int max);
+
+  // Relative to the config file.
+  std::optional<std::filesystem::path> path(std::string_view key);
+
+  // An IP address and a port to listen on.
+  std::optional<Endpoint> listen_address(std::string_view key);
+
+  std::optional<Section> table(std::string_view key);
+
+  // In the file's order, for tables whose keys the user chooses.
+  Words keys() const;
+  bool has(std::string_view key) const;
+
+  // Records an error if the key is absent. `example` is a value as it would be typed.
+  void require(std::string_view key, std::string_view example);
+
+  // At the key's value, or at the table if the key is absent. A `secret` key also finds its _file form.
+  void error(std::string_view key, std::string message);
+
+  // An error in a file that the config names.
+  void error(ConfigError error);
+
+  // Where a section cannot be understood, its other keys are no errors of their own.
+  void ignore_other_keys();
+
+  // Counts the text of a file that the config names as part of the fingerprint.
+  void depends_on(std::string_view content);
+
+  // Differs if anything read from this table, or from one below it, differs.
+  std::size_t fingerprint() const;
+
+ private:
+  State* state_;
+};
+
+// A config file: parse it, read it through root(), then ask for the errors.
+class ConfigFile {
+ public:
+  explicit ConfigFile(const std::filesystem::path& path);
+  ConfigFile(const std::filesystem::path& path, std::string_view content);
+  ~ConfigFile();
+
+  // Empty if the file is not TOML at all.
+  std::optional<Section> root();
+
+  // All of them, unknown keys included, in the file's order.
+  std::vector<ConfigError> errors() const;
+
+  struct State;
+
+ private:
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace panelbridge

@@ -1,0 +1,27 @@
+find_package(GTest REQUIRED)
+pkg_check_modules(libmosquitto REQUIRED QUIET IMPORTED_TARGET libmosquitto)
+include(GoogleTest)
+
+add_folder_library(test_support support bridge GTest::gmock PkgConfig::libmosquitto)
+
+function(add_suite name label)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE test_support GTest::gmock_main)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES LABELS ${label} TIMEOUT 300)
+endfunction()
+
+# unit/NAME tests the library NAME.
+list_folders(folders ${CMAKE_CURRENT_SOURCE_DIR}/unit)
+foreach(folder ${folders})
+  file(GLOB sources CONFIGURE_DEPENDS unit/${folder}/*.cpp)
+  add_suite(unit_${folder} unit ${sources})
+  target_link_libraries(unit_${folder} PRIVATE ${folder})
+endforeach()
+
+# e2e/NAME_test.cpp runs the real binary.
+file(GLOB sources CONFIGURE_DEPENDS e2e/*_test.cpp)
+foreach(source ${sources})
+  string(REGEX REPLACE ".*/(.*)_test.cpp" "e2e_\\1" suite ${source})
+  add_suite(${suite} e2e ${source})
+endforeach()
