@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "bridge/panel_type.hpp"
+#include "bridge/trace.hpp"
+
+namespace panelbridge::satel {
+
+// With a key the link is encrypted, and the frames inside its messages are shown. Empty means no key.
+std::unique_ptr<Explainer> make_explainer(const std::string& key);
+
+DecoderType decoder_type();
+
+}  // namespace panelbridge::satel
