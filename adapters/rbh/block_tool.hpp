@@ -1,0 +1,10 @@
+#pragma once
+
+#include "bridge/panel_type.hpp"
+
+namespace panelbridge::rbh {
+
+// Reads or stores a PC100's block number.
+ErrandType block_tool();
+
+}  // namespace panelbridge::rbh

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <set>
+
+#include "adapters/rbh/codec.hpp"
+#include "adapters/rbh/settings.hpp"
+#include "bridge/driver.hpp"
+
+namespace panelbridge::rbh {
+
+// Everything that goes to the wire, at the line's pace: supervision first, then commands, then stored
+// states. Frames wait here and not in a port's buffer, where a failed command could not be called back.
+class Sender {
+ public:
+  Sender(DriverContext& context, const Settings& settings, const Memory& memory);
+
+  // Shows the stored states, and queues them to be sent again.
+  void start();
+  void stop();
+
+  void queue(const Command& command);
+
+  // Replaces one that is still waiting.
+  void queue_first(const Message& message);
+
+  void send_due();
+  Deadline deadline() const;
+
+  // How long one report holds the line.
+  Duration report_time() const;
+
+ private:
+  struct Order {
+    CommandId command = 0;
+    int number = 0;
+    int state = 0;
+  };
+
+  bool has_work() const;
+  Instant next_turn() const;
+  void queue_stored();
+  void send_next();
+  void carry_out(const Order& order);
+  void send_report(int number, int state);
+  void send(const Message& message);
+
+  DriverContext& context_;
+  const Settings& settings_;
+  std::map<int, int> states_;  // the last one sent, by number
+  Words obsolete_keys_;
+  std::optional<Message> first_;
+  std::deque<Order> orders_;
+  std::set<int> to_resend_;
+  Instant line_free_at_;
+  Deadline refresh_at_;
+};
+
+}  // namespace panelbridge::rbh
