@@ -1,1 +1,2 @@
 // One line for each folder here, which defines `const PanelType& panel_type()` in its own namespace.
+PANEL_TYPE(rbh)
