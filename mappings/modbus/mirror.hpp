@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <string>
+
+#include "bridge/hub.hpp"
+#include "mappings/modbus/settings.hpp"
+#include "mappings/modbus/unit.hpp"
+
+namespace panelbridge::modbus {
+
+// Keeps a unit for each panel that has an id, and answers queries from them. It has no socket, clock or
+// thread: changes are written in by the panels' threads, so a read waits for no queue.
+class Mirror : private Observer {
+ public:
+  Mirror(const ModbusSettings& settings, Hub& hub);
+  ~Mirror() override;
+
+  // `client` is an address, for the audit.
+  Answer answer(const Query& query, const std::string& client, Instant now);
+
+ private:
+  void on_panel(const PanelState& panel) override;
+  void on_panel_removed(const std::string& panel) override;
+  void on_changes(const std::string& panel, const std::vector<Change>& changes) override;
+  void on_link(const std::string& panel, bool online) override;
+
+  Unit* unit_of(const std::string& panel);
+  Fault unknown_unit(int id) const;
+  Answer carry_out(Plan plan, const std::string& client);
+
+  Hub& hub_;
+  bool writable_;
+  Duration repeat_pause_;
+  std::mutex mutex_;  // taken under the hub's lock, so never held while calling the hub
+  std::map<int, Unit> units_;
+};
+
+}  // namespace panelbridge::modbus

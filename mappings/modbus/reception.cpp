@@ -1,0 +1,80 @@
+#include "mappings/modbus/reception.hpp"
+
+#include <algorithm>
+
+#include "bridge/log.hpp"
+
+namespace panelbridge::modbus {
+namespace {
+
+constexpr auto service = "modbus";
+
+// A scan from many addresses must fill neither the log nor the memory.
+constexpr std::size_t most_logged_problems = 256;
+
+}  // namespace
+
+Reception::Reception(ModbusSettings settings, Hub& hub)
+    : settings_(std::move(settings)), hub_(hub), mirror_(settings_, hub) {
+  for (const char* name : {"connections", "requests", "exceptions", "forbidden_connections",
+                           "excess_connections", "idle_connections", "garbled_connections"}) {
+    counters_[name] = 0;
+  }
+}
+
+Reception::~Reception() { hub_.remove_service(service); }
+
+bool Reception::admit(const std::string& client) {
+  if (std::ranges::none_of(settings_.allow, [&](const Subnet& subnet) { return subnet.contains(client); })) {
+    complain("forbidden_connections", client, "refused; to let it in, add it to allow under [modbus]");
+    return false;
+  }
+  if (clients_.size() >= settings_.max_clients) {
+    complain("excess_connections", client,
+             fmt::format("refused, since {} connections are open; raise max_clients", clients_.size()));
+    return false;
+  }
+  clients_.insert(client);
+  ++counters_["connections"];
+  return true;
+}
+
+void Reception::leave(const std::string& client) { clients_.erase(clients_.find(client)); }
+
+void Reception::serve(ByteView frame, const std::string& client, Instant now, Bytes& output) {
+  ++counters_["requests"];
+  const auto parsed = parse_query(frame);
+  const auto* query = std::get_if<Query>(&parsed);
+  Answer answer = query != nullptr ? mirror_.answer(*query, client, now) : Answer{std::get<Fault>(parsed)};
+
+  if (const auto* fault = std::get_if<Fault>(&answer)) {
+    Replier::refuse(frame, fault->exception, output);
+    complain("exceptions", client, fault->reason, static_cast<int>(fault->exception));
+  } else {
+    replier_.accept(frame, *query, std::get<Values>(std::move(answer)), output);
+  }
+}
+
+void Reception::complain(const std::string& counter, const std::string& client, const std::string& problem,
+                         int code) {
+  ++counters_[counter];
+  last_problem_ = fmt::format("{}: {}", client, problem);
+  if (logged_.size() < most_logged_problems &&
+      logged_.insert(fmt::format("{} {} {}", client, counter, code)).second) {
+    log::write(log::Level::warning, service, last_problem_);
+  }
+}
+
+void Reception::report() {
+  ServiceState state{.name = service, .counters = counters_};
+  state.detail = fmt::format("listening on {}, {}", to_text(settings_.listen),
+                             settings_.writable ? "writable" : "read-only");
+  if (!last_problem_.empty()) state.detail += ". Last problem: " + last_problem_;
+  for (auto client = clients_.begin(); client != clients_.end(); client = clients_.upper_bound(*client)) {
+    const std::size_t count = clients_.count(*client);
+    state.clients.push_back(count == 1 ? *client : fmt::format("{} ({} connections)", *client, count));
+  }
+  hub_.set_service(std::move(state));
+}
+
+}  // namespace panelbridge::modbus

@@ -1,0 +1,71 @@
+#include "mappings/modbus/replier.hpp"
+
+#include <modbus.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <stdexcept>
+
+#include "bridge/files.hpp"
+
+namespace panelbridge::modbus {
+
+struct Replier::State {
+  std::unique_ptr<modbus_t, void (*)(modbus_t*)> context{modbus_new_tcp(nullptr, 0), modbus_free};
+  std::array<int, 2> ends{};
+};
+
+Replier::Replier() : state_(std::make_unique<State>()) {
+  if (!state_->context ||
+      socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, state_->ends.data()) != 0) {
+    throw std::runtime_error("cannot set up libmodbus: " + error_text(errno));
+  }
+  modbus_set_socket(state_->context.get(), state_->ends[0]);
+}
+
+Replier::~Replier() {
+  for (const int end : state_->ends) close(end);
+}
+
+void Replier::accept(ByteView frame, const Query& query, Values read, Bytes& output) {
+  // The mapping is a window on just this request. What a write leaves in it is thrown away.
+  read.resize(query.count);
+  Bytes bits;
+  modbus_mapping_t window{};
+  if (query.on_bits) {
+    bits.assign(read.begin(), read.end());
+    window.start_bits = window.start_input_bits = query.address;
+    window.nb_bits = window.nb_input_bits = query.count;
+    window.tab_bits = window.tab_input_bits = bits.data();
+  } else {
+    window.start_registers = window.start_input_registers = query.address;
+    window.nb_registers = window.nb_input_registers = query.count;
+    window.tab_registers = window.tab_input_registers = read.data();
+  }
+
+  // Some releases of libmodbus read past the end of a short request.
+  std::array<std::uint8_t, max_frame_size> buffer{};
+  std::ranges::copy(frame, buffer.begin());
+  modbus_reply(state_->context.get(), buffer.data(), static_cast<int>(frame.size()), &window);
+
+  const ssize_t size = recv(state_->ends[1], buffer.data(), buffer.size(), 0);
+  if (size > 0) {
+    output.insert(output.end(), buffer.begin(), buffer.begin() + size);
+  } else {
+    refuse(frame, Exception::server_failure, output);
+  }
+}
+
+void Replier::refuse(ByteView frame, Exception exception, Bytes& output) {
+  const std::uint8_t unit = frame[header_size - 1];
+  const std::uint8_t function = frame[header_size] | 0x80;
+  for (const std::uint8_t byte : std::array<std::uint8_t, header_size + 2>{
+           frame[0], frame[1], 0, 0, 0, 3, unit, function, static_cast<std::uint8_t>(exception)}) {
+    output.push_back(byte);
+  }
+}
+
+}  // namespace panelbridge::modbus

@@ -1,0 +1,52 @@
+#include "mappings/modbus/settings.hpp"
+
+#include <fmt/core.h>
+
+namespace panelbridge {
+namespace {
+
+// Leaves descriptors for the links and the journal under the usual limit of 1024.
+constexpr int most_clients = 512;
+
+Words private_networks() {
+  return {"127.0.0.0/8",    "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16",
+          "169.254.0.0/16", "::1",        "fc00::/7",      "fe80::/10"};
+}
+
+std::vector<modbus::Subnet> read_allow(Section& section) {
+  const Words entries = section.list("allow").value_or(private_networks());
+  if (entries.empty())
+    section.error("allow", "an empty list lets nobody in; list the addresses of the clients");
+
+  std::vector<modbus::Subnet> subnets;
+  for (const auto& entry : entries) {
+    if (const auto subnet = modbus::Subnet::parse(std::string(trim(entry)))) {
+      subnets.push_back(*subnet);
+    } else {
+      section.error("allow", fmt::format(R"("{}" is not an IP address or a network; write "192.0.2.7" or )"
+                                         R"("192.0.2.0/24")",
+                                         printable(entry)));
+    }
+  }
+  return subnets;
+}
+
+}  // namespace
+
+ModbusSettings read_modbus_settings(Section& section) {
+  ModbusSettings settings;
+  settings.listen = section.listen_address("listen").value_or(settings.listen);
+  settings.writable = section.flag("writable").value_or(settings.writable);
+  settings.allow = read_allow(section);
+  settings.max_clients = section.integer("max_clients", 1, most_clients).value_or(settings.max_clients);
+  settings.idle_timeout = section.duration("idle_timeout", 1s, 24h).value_or(settings.idle_timeout);
+  settings.repeat_pause = section.duration("repeat_pause", 100ms, 1h).value_or(settings.repeat_pause);
+
+  if (settings.writable && !is_loopback_address(settings.listen.host) && !section.has("allow")) {
+    section.error("writable", R"(Modbus has no password, so name who may write: add allow = ["192.0.2.7"] )"
+                              "with the address of the building management system");
+  }
+  return settings;
+}
+
+}  // namespace panelbridge

@@ -1,0 +1,156 @@
+#include "mappings/modbus/view.hpp"
+
+#include <array>
+#include <asio/io_context.hpp>
+#include <asio/ip/tcp.hpp>
+#include <asio/write.hpp>
+#include <list>
+#include <utility>
+
+#include "bridge/io/loop.hpp"
+#include "bridge/log.hpp"
+#include "mappings/modbus/reception.hpp"
+
+namespace panelbridge {
+namespace {
+
+using asio::ip::tcp;
+
+constexpr Duration sweep_interval = 1s;
+
+// One turn of a client. It bounds both the others' wait and the replies that a deaf client can pile up.
+constexpr std::size_t read_size = 512;
+
+// It always has exactly one read or write under way, whose failure ends it.
+struct Connection {
+  tcp::socket socket;
+  std::string client;
+  Instant last_request;
+  modbus::Framer framer;
+  std::array<std::uint8_t, read_size> input{};
+  Bytes output;
+};
+
+std::string name_of(const asio::ip::address& address) {
+  if (address.is_v4() || !address.to_v6().is_v4_mapped()) return address.to_string();
+  return asio::ip::make_address_v4(asio::ip::v4_mapped, address.to_v6()).to_string();
+}
+
+std::string_view remedy_for(int error) {
+  switch (error) {
+    case EACCES: return "a port below 1024 needs CAP_NET_BIND_SERVICE, so grant that or use port 5020";
+    case EADDRINUSE: return "stop the program that has the port, or change listen under [modbus]";
+    default: return "set listen under [modbus] to an address of this machine, or to 0.0.0.0";
+  }
+}
+
+tcp::acceptor listen_on(asio::io_context& io, const Endpoint& endpoint) {
+  try {
+    return {io, tcp::endpoint(asio::ip::make_address(endpoint.host), endpoint.port)};
+  } catch (const std::system_error& error) {
+    throw std::runtime_error(fmt::format("Modbus cannot listen on {}: {}; {}", to_text(endpoint),
+                                         error.code().message(), remedy_for(error.code().value())));
+  }
+}
+
+}  // namespace
+
+class ModbusView::Server {
+ public:
+  Server(ModbusSettings settings, Hub& hub)
+      : idle_timeout_(settings.idle_timeout),
+        acceptor_(listen_on(worker_.io(), settings.listen)),
+        reception_(std::move(settings), hub) {
+    reception_.report();
+    worker_.post([this] { accept(); });
+  }
+
+  ~Server() { worker_.join(); }
+
+ private:
+  using Handle = std::list<Connection>::iterator;
+
+  void accept() {
+    acceptor_.async_accept(peer_, [this](std::error_code error, tcp::socket socket) {
+      // Out of descriptors, most likely. Trying again at once would spin.
+      if (error) return accept_timer_.after(sweep_interval, [this] { accept(); });
+      welcome(std::move(socket), name_of(peer_.address()));
+      sweep_soon();
+      accept();
+    });
+  }
+
+  void welcome(tcp::socket socket, std::string client) {
+    if (!reception_.admit(client)) return;
+    std::error_code ignored;
+    socket.set_option(tcp::no_delay(true), ignored);
+    read(connections_.insert(connections_.end(), {std::move(socket), std::move(client), Clock::now()}));
+  }
+
+  void read(Handle connection) {
+    connection->socket.async_read_some(asio::buffer(connection->input),
+                                       [this, connection](std::error_code error, std::size_t size) {
+                                         error ? drop(connection) : serve(connection, size);
+                                       });
+  }
+
+  void serve(Handle connection, std::size_t size) {
+    connection->output.clear();
+    for (const ByteView frame : connection->framer.feed(ByteView(connection->input).first(size))) {
+      connection->last_request = Clock::now();
+      reception_.serve(frame, connection->client, connection->last_request, connection->output);
+    }
+    if (connection->framer.is_lost()) {
+      reception_.complain("garbled_connections", connection->client,
+                          "dropped, since it does not speak Modbus TCP; is it set to RTU over TCP?");
+    }
+    asio::async_write(connection->socket, asio::buffer(connection->output),
+                      [this, connection](std::error_code error, std::size_t /*size*/) {
+                        error || connection->framer.is_lost() ? drop(connection) : read(connection);
+                      });
+  }
+
+  void drop(Handle connection) {
+    reception_.leave(connection->client);
+    connections_.erase(connection);
+  }
+
+  // Requests set no timer and do not call the hub. One sweep does both, while there are clients.
+  void sweep_soon() {
+    if (std::exchange(is_sweep_set_, true)) return;
+    sweep_timer_.after(sweep_interval, [this] {
+      is_sweep_set_ = false;
+      close_idle();
+      reception_.report();
+      if (!connections_.empty()) sweep_soon();
+    });
+  }
+
+  void close_idle() {
+    const Instant limit = Clock::now() - idle_timeout_;
+    for (Connection& connection : connections_) {
+      if (connection.last_request > limit || !connection.socket.is_open()) continue;
+      reception_.complain("idle_connections", connection.client,
+                          fmt::format("dropped after the idle_timeout of {}", to_text(idle_timeout_)));
+      std::error_code ignored;
+      connection.socket.close(ignored);
+    }
+  }
+
+  Worker worker_{"modbus"};
+  Duration idle_timeout_;
+  tcp::acceptor acceptor_;
+  tcp::endpoint peer_;
+  modbus::Reception reception_;
+  std::list<Connection> connections_;
+  Timer accept_timer_{worker_};
+  Timer sweep_timer_{worker_};
+  bool is_sweep_set_ = false;
+};
+
+ModbusView::ModbusView(ModbusSettings settings, Hub& hub)
+    : server_(std::make_unique<Server>(std::move(settings), hub)) {}
+
+ModbusView::~ModbusView() = default;
+
+}  // namespace panelbridge
