@@ -1,0 +1,11 @@
+#pragma once
+
+#include <memory>
+
+#include "bridge/trace.hpp"
+
+namespace panelbridge::zcard {
+
+std::unique_ptr<Explainer> make_explainer();
+
+}  // namespace panelbridge::zcard

@@ -1,0 +1,23 @@
+#include "adapters/zcard/settings.hpp"
+
+#include "adapters/zcard/codec.hpp"
+#include "bridge/config/section.hpp"
+
+namespace panelbridge::zcard {
+
+Settings read_settings(Section& section) {
+  Settings settings;
+  settings.leds = section.ranges("leds", 0, highest_led).value_or(settings.leds);
+  settings.switches = section.ranges("switches", 0, highest_switch).value_or(settings.switches);
+  settings.is_polled = section.choice("switch_mode", {"messages", "polled"}) == "polled";
+  settings.poll_interval = section.duration("poll_interval", 10ms, 1min).value_or(settings.poll_interval);
+  settings.refresh = section.duration("refresh", 1s, 1h).value_or(settings.refresh);
+  settings.block_refresh = section.flag("block_refresh").value_or(settings.block_refresh);
+
+  if (!section.has("leds") && !section.has("switches")) {
+    section.error("leds", R"(this panel has no points; add leds = "0-63" or switches = "0-15")");
+  }
+  return settings;
+}
+
+}  // namespace panelbridge::zcard
