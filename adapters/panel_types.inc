@@ -1,2 +1,3 @@
 // One line for each folder here, which defines `const PanelType& panel_type()` in its own namespace.
 PANEL_TYPE(rbh)
+PANEL_TYPE(zcard)
