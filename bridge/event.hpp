@@ -14,10 +14,10 @@ namespace panelbridge {
 
 // The types of event that every panel has, beside its driver's own.
 namespace event_type {
-constexpr auto change = "change";        // value, previous
+constexpr auto change = "change";        // name, value, previous
 constexpr auto link_lost = "link_lost";  // reason
 constexpr auto link_restored = "link_restored";
-constexpr auto command = "command";                // value, status, reason, source, id
+constexpr auto command = "command";                // value, status, source, reason
 constexpr auto events_dropped = "events_dropped";  // count
 }  // namespace event_type
 

@@ -21,10 +21,10 @@ using Counters = std::map<std::string, std::uint64_t, std::less<>>;
 
 // A source of points: a panel on a link, or a logic program.
 struct PanelInfo {
-  std::string name;  // its key in the config, and in topics
+  std::string name;   // its key in the config, and in topics
   std::string title;  // for people
-  std::string type;  // for display only
-  std::string link;  // for display only
+  std::string type;   // for display only
+  std::string link;   // for display only
   std::optional<int> modbus_unit;
   std::shared_ptr<const Catalog> catalog;
 };
@@ -79,7 +79,8 @@ class Observer {
 // what deserves a history into events. Any thread may call it.
 class Hub {
  public:
-  // Takes a checked command to its panel. Called with the hub locked; `finish` must follow exactly once.
+  // Takes a checked command to its panel. Called with the hub locked; `finish` must follow, unless the panel
+  // goes offline.
   using CommandSink = std::function<void(Command)>;
 
   static constexpr std::size_t max_pending_commands = 4096;
@@ -115,28 +116,30 @@ class Hub {
 
   // The panel starts offline with unknown values. One of the same name is replaced.
   void add_panel(PanelInfo info, CommandSink sink);
-  void remove_panel(const std::string& panel);
-  void set_catalog(const std::string& panel, std::shared_ptr<const Catalog> catalog);
-  void update(const std::string& panel, std::vector<Change> changes);
-  void set_online(const std::string& panel);
-  void set_offline(const std::string& panel, const std::string& problem);
+  void remove_panel(const std::string& name);
+  void set_catalog(const std::string& name, std::shared_ptr<const Catalog> catalog);
+  void update(const std::string& name, std::vector<Change> changes);
+  void set_online(const std::string& name);
+  void set_offline(const std::string& name, const std::string& problem);
 
   // Offline on purpose, at a shutdown or a reload: no warning and no event.
-  void set_stopped(const std::string& panel);
+  void set_stopped(const std::string& name);
 
-  void finish(const std::string& panel, CommandId command, Status status, std::string reason);
-  void count(const std::string& panel, const Counters& amounts);
+  void finish(const std::string& name, CommandId command, Status status, std::string reason);
+  bool is_pending(const std::string& name, CommandId command) const;
+  void count(const std::string& name, const Counters& amounts);
   bool is_tracing() const;
-  void trace(const std::string& panel, const TraceLine& line);
+  void trace(const std::string& name, const TraceLine& line);
 
  private:
   struct Panel;
   class Guard;
 
+  Panel* find(const std::string& name) const;
   void apply(Panel& panel, std::vector<Change> changes);
   void take_offline(Guard& guard, Panel& panel, const std::string& problem);
   void conclude(Guard& guard, Request request, Value value, Status status, std::string reason);
-  void record(const std::string& panel, std::vector<Event> events);
+  void record(const std::string& name, std::vector<Event> events);
 
   Store& store_;
   mutable std::mutex mutex_;

@@ -51,9 +51,9 @@ struct Point {
   PointType type = PointType::boolean;
   Role role = Role::plain;
   bool writable = false;
-  Words states;      // of a choice. The position is the Modbus number, so only ever append.
-  Words commands;    // of a choice whose commands differ from its states; numbered from 1 on Modbus
-  Words needs_code;  // the commands that are refused without a user code
+  Words states;              // of a choice. The position is the Modbus number, so only ever append.
+  Words commands;            // of a choice whose commands differ from its states; numbered from 1 on Modbus
+  Words needs_code;          // the commands that are refused without a user code
   NumberRange range;         // of a writable number
   std::string unit;          // "°C"
   std::string device_class;  // Home Assistant's word for what is measured: "motion"

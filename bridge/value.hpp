@@ -15,6 +15,11 @@ inline bool is_known(const Value& value) { return !std::holds_alternative<Unknow
 // The form that users see: "None", "ON", "21.5", "armed_away".
 std::string to_text(const Value& value);
 
+// A point's value for use inside JSON: booleans become "ON" and "OFF", as on their topics.
+inline Value as_payload(const Value& value) {
+  return std::holds_alternative<bool>(value) ? to_text(value) : value;
+}
+
 // null, true, 21.5, "armed_away"
 std::string to_json(const Value& value);
 

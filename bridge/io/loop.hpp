@@ -23,11 +23,15 @@ class Loop {
   void run();
   void stop();
 
+  // A post that may be kept after the loop is gone, and then does nothing.
+  using Post = std::function<void(std::function<void()>)>;
+  Post poster() const;
+
   asio::io_context& io();
 
  private:
   struct State;
-  std::unique_ptr<State> state_;
+  std::shared_ptr<State> state_;
 };
 
 // Calls back on its loop. After cancel, a new setting or destruction, an earlier callback never runs.
@@ -38,7 +42,9 @@ class Timer {
 
   // No deadline means cancel.
   void at(Deadline deadline, std::function<void()> callback);
-  void after(Duration delay, std::function<void()> callback) { at(Clock::now() + delay, std::move(callback)); }
+  void after(Duration delay, std::function<void()> callback) {
+    at(Clock::now() + delay, std::move(callback));
+  }
   void cancel() { at(std::nullopt, {}); }
 
  private:
@@ -56,7 +62,7 @@ class Worker : public Loop {
   // Runs what was posted so far, then ends the thread. Later posts are dropped.
   void join();
 
-  // The names of the workers that have not run a task since the last call. For the watchdog.
+  // The names of the workers that have left an earlier call's ping unanswered for 10 s. Any thread may ask.
   static Words stalled();
 
  private:

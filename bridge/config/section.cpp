@@ -1,0 +1,272 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <stdexcept>
+
+#include "bridge/config/state.hpp"
+#include "bridge/files.hpp"
+#include "bridge/ranges.hpp"
+#include "bridge/value.hpp"
+
+namespace panelbridge {
+namespace {
+
+constexpr std::size_t max_secret_size = 4096;
+
+using Problem = std::invalid_argument;
+
+const toml::node* ask(Section::State& state, std::string_view key) {
+  state.asked.emplace(key);
+  return state.table.get(key);
+}
+
+// Reads one key. `convert` throws what is wrong, and that is recorded.
+template <class Convert>
+auto read(Section::State& state, std::string_view key, const Convert& convert)
+    -> std::optional<std::invoke_result_t<Convert, const toml::node&>> {
+  const toml::node* node = ask(state, key);
+  if (!node) return {};
+  try {
+    return convert(*node);
+  } catch (const std::exception& problem) {
+    Section(state).error(key, fmt::format("{}: {}", printable(key), problem.what()));
+    return {};
+  }
+}
+
+// "$${" stands for a literal "${".
+std::string expand_variables(std::string_view text) {
+  std::string expanded;
+  for (std::size_t start = 0; (start = text.find("${")) != std::string_view::npos;) {
+    expanded += text.substr(0, start);
+    if (start > 0 && text[start - 1] == '$') {
+      expanded += '{';
+      text.remove_prefix(start + 2);
+      continue;
+    }
+    const std::size_t end = text.find('}', start);
+    if (end == std::string_view::npos)
+      throw Problem("a ${ has no closing }; write $${ for the characters themselves");
+    const std::string name(text.substr(start + 2, end - start - 2));
+    const char* value = std::getenv(name.c_str());
+    if (!value)
+      throw Problem(fmt::format("the environment variable {} is not set; set it, or write the value here",
+                                printable(name)));
+    expanded += value;
+    text.remove_prefix(end + 1);
+  }
+  return expanded.append(text);
+}
+
+std::string string_of(const toml::node& node) {
+  if (!node.is_string()) throw Problem("the value must be text; put it in quotes");
+  const std::string& raw = node.as_string()->get();
+  if (std::ranges::any_of(raw, [](unsigned char c) { return c < ' '; })) {
+    throw Problem(
+        R"(the text holds a control character, such as \t or \n; use single quotes to keep a backslash)");
+  }
+  std::string text = expand_variables(raw);
+  if (!is_utf8(text)) throw Problem("an environment variable in the text is not UTF-8");
+  return text;
+}
+
+std::string allowed_word(const std::string& text, const Words& allowed) {
+  if (allowed.empty()) return text;
+  for (const std::string& word : allowed) {
+    if (equal_ignoring_case(word, trim(text))) return word;
+  }
+  const auto guess = closest(text, allowed);
+  throw Problem(fmt::format(R"("{}" is not known; {}use one of {})", printable(text),
+                            guess ? fmt::format(R"(did you mean "{}"? Otherwise )", *guess) : "",
+                            join(allowed, ", ")));
+}
+
+// A number may stand in quotes, so that it can come from the environment.
+std::optional<double> number_of(const toml::node& node) {
+  if (node.is_string()) return parse_number(trim(string_of(node)));
+  return node.is_number() ? node.value<double>() : std::nullopt;
+}
+
+std::vector<const toml::node*> elements_of(const toml::node& node) {
+  if (!node.is_array()) return {&node};
+  std::vector<const toml::node*> elements;
+  for (const toml::node& element : *node.as_array()) elements.push_back(&element);
+  return elements;
+}
+
+std::string secret_in(const std::filesystem::path& file) {
+  std::string secret = read_file(file, max_secret_size);
+  if (secret.starts_with("\xEF\xBB\xBF")) secret.erase(0, 3);
+  secret.erase(secret.find_last_not_of("\r\n") + 1);
+  if (secret.empty()) throw Problem(file.string() + " is empty; put the secret in it");
+  if (!is_utf8(secret) || secret.find_first_of(std::string_view("\n\0", 2)) != std::string::npos) {
+    throw Problem(file.string() + " must hold one line of UTF-8 text");
+  }
+  return secret;
+}
+
+}  // namespace
+
+std::optional<std::string> Section::text(std::string_view key) {
+  auto value = read(*state_, key, string_of);
+  if (value) depends_on(fmt::format("{}={}", key, *value));
+  return value;
+}
+
+std::optional<std::string> Section::choice(std::string_view key, const Words& allowed) {
+  const auto word = text(key);
+  if (!word) return {};
+  return read(*state_, key, [&](const toml::node&) { return allowed_word(*word, allowed); });
+}
+
+std::optional<bool> Section::flag(std::string_view key) {
+  return read(*state_, key, [&](const toml::node& node) {
+    if (!node.is_boolean()) throw Problem("write true or false, without quotes");
+    depends_on(fmt::format("{}={}", key, node.as_boolean()->get()));
+    return node.as_boolean()->get();
+  });
+}
+
+std::optional<int> Section::integer(std::string_view key, int min, int max) {
+  return read(*state_, key, [&](const toml::node& node) {
+    const auto value = number_of(node);
+    if (!value || !(*value >= min && *value <= max) || *value != static_cast<int>(*value)) {
+      throw Problem(fmt::format("use a whole number from {} to {}", min, max));
+    }
+    depends_on(fmt::format("{}={}", key, *value));
+    return static_cast<int>(*value);
+  });
+}
+
+std::optional<double> Section::number(std::string_view key, double min, double max) {
+  return read(*state_, key, [&](const toml::node& node) {
+    const auto value = number_of(node);
+    if (!value || !(*value >= min && *value <= max)) {
+      throw Problem(fmt::format("use a number from {} to {}", to_text(Value{min}), to_text(Value{max})));
+    }
+    depends_on(fmt::format("{}={}", key, *value));
+    return *value;
+  });
+}
+
+std::optional<Duration> Section::duration(std::string_view key, Duration min, Duration max) {
+  return read(*state_, key, [&](const toml::node& node) {
+    const auto value = node.is_string() ? parse_duration(string_of(node)) : std::nullopt;
+    if (!value || *value < min || *value > max) {
+      throw Problem(fmt::format(R"(use a time in quotes from "{}" to "{}"; the units are ms, s, m, h and d)",
+                                to_text(min), to_text(max)));
+    }
+    depends_on(fmt::format("{}={}", key, value->count()));
+    return *value;
+  });
+}
+
+std::optional<std::string> Section::secret(std::string_view key) {
+  const std::string file_key = std::string(key) + "_file";
+  auto value = text(key);
+  const auto file = path(file_key);
+  if (!file) return value;
+  return read(*state_, file_key, [&](const toml::node&) {
+    if (has(key)) throw Problem(fmt::format("{} is given too; remove one of them", key));
+    std::string content = secret_in(*file);
+    depends_on(content);
+    return content;
+  });
+}
+
+std::optional<Words> Section::list(std::string_view key, const Words& allowed) {
+  return read(*state_, key, [&](const toml::node& node) {
+    Words words;
+    for (const toml::node* element : elements_of(node))
+      words.push_back(allowed_word(string_of(*element), allowed));
+    depends_on(fmt::format("{}={}", key, join(words, "\n")));
+    return words;
+  });
+}
+
+std::optional<std::set<int>> Section::ranges(std::string_view key, int min, int max) {
+  return read(*state_, key, [&](const toml::node& node) {
+    Words parts;
+    for (const toml::node* element : elements_of(node)) {
+      parts.push_back(element->is_integer() ? std::to_string(element->as_integer()->get())
+                                            : string_of(*element));
+    }
+    std::set<int> numbers = parse_ranges(join(parts, ","), min, max);
+    depends_on(fmt::format("{}={}", key, to_ranges(numbers)));
+    return numbers;
+  });
+}
+
+std::optional<std::filesystem::path> Section::path(std::string_view key) {
+  const auto name = text(key);
+  if (!name) return {};
+  return read(*state_, key, [&](const toml::node&) {
+    if (name->empty()) throw Problem("the path is empty; give one, or remove the key");
+    return state_->file.path.parent_path() / *name;
+  });
+}
+
+std::optional<Endpoint> Section::listen_address(std::string_view key) {
+  const auto address = text(key);
+  if (!address) return {};
+  return read(*state_, key, [&](const toml::node&) {
+    auto endpoint = parse_endpoint(trim(*address));
+    if (endpoint && endpoint->host == "localhost") endpoint->host = "127.0.0.1";
+    if (!endpoint || !is_ip_address(endpoint->host)) {
+      throw Problem(
+          R"(use an IP address of this machine and a port, as in "127.0.0.1:5020"; "0.0.0.0:5020" means every address)");
+    }
+    return *endpoint;
+  });
+}
+
+std::optional<Section> Section::table(std::string_view key) {
+  return read(*state_, key, [&](const toml::node& node) {
+    std::string name = state_->name.empty() ? printable(key) : state_->name + "." + printable(key);
+    if (!node.is_table())
+      throw Problem(fmt::format("this must be a table; write [{}], or {} = {{ ... }}", name, printable(key)));
+    auto& child = state_->children[std::string(key)];
+    if (!child) child = std::make_unique<State>(State{state_->file, *node.as_table(), std::move(name)});
+    return Section(*child);
+  });
+}
+
+Words Section::keys() const {
+  std::vector<const toml::key*> keys;
+  for (const auto& [key, node] : state_->table) keys.push_back(&key);
+  std::sort(keys.begin(), keys.end(),
+            [](auto* left, auto* right) { return left->source().begin < right->source().begin; });
+  Words names;
+  for (const toml::key* key : keys) names.emplace_back(key->str());
+  return names;
+}
+
+bool Section::has(std::string_view key) const { return state_->table.contains(key); }
+
+void Section::require(std::string_view key, std::string_view example) {
+  if (!has(key))
+    error(key, fmt::format("[{}] lacks {}; add a line such as {} = {}", state_->name, key, key, example));
+}
+
+void Section::error(std::string_view key, std::string message) {
+  const toml::node* node = state_->table.get(key);
+  if (!node) node = state_->table.get(std::string(key) + "_file");
+  error(state_->file.error_at((node ? node : &state_->table)->source(), std::move(message)));
+}
+
+void Section::error(ConfigError error) { state_->file.errors.push_back(std::move(error)); }
+
+void Section::ignore_other_keys() { state_->other_keys_ignored = true; }
+
+void Section::depends_on(std::string_view content) {
+  state_->fingerprint = state_->fingerprint * 31 + std::hash<std::string_view>{}(content);
+}
+
+std::size_t Section::fingerprint() const {
+  std::size_t sum = state_->fingerprint + std::hash<std::string>{}(state_->name);
+  for (const auto& [key, child] : state_->children) sum = sum * 31 + Section(*child).fingerprint();
+  return sum;
+}
+
+}  // namespace panelbridge

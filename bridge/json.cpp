@@ -1,0 +1,35 @@
+#include "bridge/json.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace panelbridge {
+
+std::string json_string(std::string_view text) {
+  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+JsonObject& JsonObject::add_words(std::string_view key, const Words& words) {
+  Words quoted;
+  for (const std::string& word : words) quoted.push_back(json_string(word));
+  return add_json(key, "[" + join(quoted, ",") + "]");
+}
+
+JsonObject& JsonObject::add_text(std::string_view key, std::string_view text) {
+  return add_json(key, text.empty() ? "" : json_string(text));
+}
+
+JsonObject& JsonObject::add_json(std::string_view key, std::string_view json) {
+  return append(json_string(key).append(":").append(json.empty() ? "null" : json));
+}
+
+JsonObject& JsonObject::merge(std::string_view object_json) {
+  return object_json.size() > 2 ? append(object_json.substr(1, object_json.size() - 2)) : *this;
+}
+
+JsonObject& JsonObject::append(std::string_view members) {
+  if (!members_.empty()) members_ += ',';
+  members_ += members;
+  return *this;
+}
+
+}  // namespace panelbridge

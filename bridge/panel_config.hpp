@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "bridge/hub.hpp"
+#include "bridge/io/link_address.hpp"
+#include "bridge/overrides.hpp"
+#include "bridge/panel_type.hpp"
+
+namespace panelbridge {
+
+// One [panel.NAME] section, checked.
+struct PanelConfig {
+  std::string name;
+  std::string title;
+  const PanelType* type = nullptr;
+  LinkAddress link;
+  Duration reconnect_delay = 5s;  // the longest wait between two tries
+  std::optional<int> modbus_unit;
+  Overrides overrides;
+  std::shared_ptr<const PanelSettings> settings;
+
+  std::shared_ptr<const Catalog> catalog_of(Description description) const {
+    return std::make_shared<const Catalog>(apply_overrides(std::move(description), overrides));
+  }
+
+  PanelInfo info(const Memory& memory) const {
+    return {name, title, type->name, to_text(link), modbus_unit, catalog_of(settings->describe(memory))};
+  }
+};
+
+}  // namespace panelbridge
