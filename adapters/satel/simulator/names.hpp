@@ -1,0 +1,11 @@
+#pragma once
+
+#include "adapters/satel/frame.hpp"
+#include "adapters/satel/simulator/site.hpp"
+
+namespace panelbridge::satel::simulator {
+
+// The answer to EE: the name of a device of this type and number, or EF 08.
+Frame name_of(const Site& site, const ModuleKind& module, std::uint8_t type, std::uint8_t number);
+
+}  // namespace panelbridge::satel::simulator
