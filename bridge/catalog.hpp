@@ -41,9 +41,11 @@ class Catalog : public Description {
 
   std::optional<std::size_t> index_of(std::string_view point_id) const;
   const Point* find(std::string_view point_id) const;
+  const Device* find_device(std::string_view device_id) const;
 
  private:
-  std::vector<std::size_t> by_id_;
+  std::vector<std::size_t> points_by_id_;
+  std::vector<std::size_t> devices_by_id_;
 };
 
 }  // namespace panelbridge

@@ -25,7 +25,7 @@ struct StoredEvent {
   std::string point;
   std::string fields_json;  // an object
   bool delayed = false;
-  Deadline appended;  // empty if that was before this run
+  Deadline appended;  // empty if that was long ago, or before this run
 };
 
 // {"seq", "time", "event_type", "point", "delayed", ...}
@@ -46,8 +46,7 @@ class Journal : public Store {
   void append(Entry entry) override;
   void when_stored(std::function<void(bool durable)> done) override;
 
-  // Callbacks below run on the journal's thread and must not block. Setting an empty one waits for a
-  // running call to end.
+  // Callbacks below must not block, or set a callback. Once one is replaced, it is not called again.
 
   // Called at once and then on each change. An empty text means that all is well.
   void on_fault(std::function<void(const std::string& fault)> listener);

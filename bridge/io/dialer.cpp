@@ -1,0 +1,143 @@
+#include "bridge/io/dialer.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <netinet/tcp.h>
+
+#include <asio/connect.hpp>
+#include <asio/io_context.hpp>
+#include <asio/ip/tcp.hpp>
+#include <thread>
+
+#include "bridge/io/serial_port.hpp"
+
+namespace panelbridge {
+namespace {
+
+using asio::ip::tcp;
+using Addresses = std::vector<tcp::endpoint>;
+
+constexpr Duration dial_timeout = 5s;
+
+// A peer that lost power is noticed within 15 s, even where the protocol is silent.
+void tune(int socket) {
+  const auto set = [&](int level, int option, int value) {
+    ::setsockopt(socket, level, option, &value, sizeof value);
+  };
+  set(IPPROTO_TCP, TCP_NODELAY, 1);
+  set(SOL_SOCKET, SO_KEEPALIVE, 1);
+  set(IPPROTO_TCP, TCP_KEEPIDLE, 5);
+  set(IPPROTO_TCP, TCP_KEEPINTVL, 2);
+  set(IPPROTO_TCP, TCP_USER_TIMEOUT, 12'000);
+  ::fcntl(socket, F_SETFD, FD_CLOEXEC);
+}
+
+Addresses look_up(const Endpoint& endpoint) {
+  asio::io_context io;
+  std::error_code none_found;
+  const auto found = tcp::resolver(io).resolve(endpoint.host, std::to_string(endpoint.port),
+                                               tcp::resolver::numeric_service, none_found);
+  return {found.begin(), found.end()};
+}
+
+}  // namespace
+
+struct Dialer::State : std::enable_shared_from_this<State> {
+  State(Loop& owner, LinkAddress link)
+      : loop(owner), address(std::move(link)), socket(owner.io()), timer(owner) {}
+
+  void open_serial() {
+    Descriptor port;
+    try {
+      port = open_serial_port(address.device, address.baud);
+    } catch (const std::runtime_error& error) {
+      return finish(Descriptor(), error.what());
+    }
+    finish(std::move(port), "");
+  }
+
+  // A lookup cannot be cancelled, so it gets a thread that nobody waits for, and never more than one.
+  void start_lookup() {
+    if (std::exchange(looking_up, true)) return;
+    std::thread([weak = weak_from_this(), post = loop.poster(), endpoint = *address.tcp] {
+      post([weak, found = look_up(endpoint)] {
+        const auto self = weak.lock();
+        if (!self) return;
+        self->looking_up = false;
+        if (self->done) self->connect(found);
+      });
+    }).detach();
+  }
+
+  void connect(const Addresses& addresses) {
+    if (addresses.empty()) {
+      return finish(Descriptor(),
+                    fmt::format("the name {} is not known; check its spelling and DNS, or use an IP address",
+                                address.tcp->host));
+    }
+    asio::async_connect(socket, addresses,
+                        [weak = weak_from_this(), mine = attempt](std::error_code error, const auto&) {
+                          if (const auto self = weak.lock(); self && self->attempt == mine)
+                            self->connected(error);
+                        });
+  }
+
+  void connected(std::error_code error) {
+    if (error == asio::error::connection_refused) {
+      return finish(Descriptor(),
+                    to_text(*address.tcp) +
+                        " refused the connection; check the port, and that the module has it switched on");
+    }
+    if (error) return finish(Descriptor(), unreachable(error.message()));
+    tune(socket.native_handle());
+    finish(Descriptor(socket.release()), "");
+  }
+
+  std::string unreachable(const std::string& cause) const {
+    return fmt::format("cannot reach {} ({}); check the address, the cable and any firewall",
+                       to_text(*address.tcp), cause);
+  }
+
+  void time_out() {
+    finish(Descriptor(),
+           looking_up ? fmt::format("looking up the name {} takes too long; check DNS, or use an IP address",
+                                    address.tcp->host)
+                      : unreachable("no answer"));
+  }
+
+  void finish(Descriptor descriptor, const std::string& problem) {
+    abandon();
+    std::exchange(done, {})(std::move(descriptor), problem);
+  }
+
+  void abandon() {
+    ++attempt;
+    timer.cancel();
+    std::error_code ignored;
+    socket.close(ignored);  // NOLINT(bugprone-unused-return-value)
+  }
+
+  Loop& loop;
+  const LinkAddress address;
+  tcp::socket socket;
+  Timer timer;
+  Done done;
+  std::uint64_t attempt = 0;
+  bool looking_up = false;
+};
+
+Dialer::Dialer(Loop& loop, LinkAddress address) : state_(std::make_shared<State>(loop, std::move(address))) {}
+
+Dialer::~Dialer() = default;
+
+void Dialer::dial(Done done) {
+  State& state = *state_;
+  state.done = std::move(done);
+  if (!state.address.tcp) return state.timer.after(0s, [&state] { state.open_serial(); });
+  state.timer.after(dial_timeout, [&state] { state.time_out(); });
+  const auto& [host, port] = *state.address.tcp;
+  if (is_ip_address(host)) return state.connect({{asio::ip::make_address(host), port}});
+  state.start_lookup();
+}
+
+}  // namespace panelbridge

@@ -1,0 +1,220 @@
+#include "bridge/journal/journal.hpp"
+
+#include <mutex>
+
+#include "bridge/io/loop.hpp"
+#include "bridge/journal/ledger.hpp"
+#include "bridge/json.hpp"
+
+namespace panelbridge {
+namespace {
+
+constexpr Duration retry_interval = 1s;
+constexpr Duration tidy_interval = 1min;
+
+// Marks of delivery are saved this much later, or with the next event. A crash repeats what they covered.
+constexpr Duration mark_delay = 1s;
+
+// Reached only if a write hangs.
+constexpr std::size_t max_queued_entries = 100'000;
+
+// What other threads have handed over.
+struct Inbox {
+  std::vector<std::pair<Entry, Instant>> entries;
+  std::map<std::string, std::uint64_t> overflow;
+  std::vector<std::function<void(bool)>> waiters;
+  bool is_announced = false;
+};
+
+}  // namespace
+
+std::string to_json(const StoredEvent& event) {
+  return JsonObject()
+      .add_json("seq", std::to_string(event.seq))
+      .add_text("time", to_rfc3339(event.time))
+      .add_text("event_type", event.type)
+      .add_text("point", event.point)
+      .add("delayed", event.delayed)
+      .merge(event.fields_json)
+      .text();
+}
+
+struct Journal::State {
+  explicit State(JournalSettings settings)
+      : ledger(std::move(settings)),
+        memories(ledger.memories()),
+        newest(ledger.newest()),
+        fault(ledger.fault()) {
+    worker.post([this] { tidy(); });
+  }
+
+  ~State() {
+    worker.join();
+    take_inbox();
+    ledger.save();
+  }
+
+  // With `mutex` held.
+  void announce() {
+    if (!std::exchange(inbox.is_announced, true)) worker.post([this] { process(); });
+  }
+
+  Inbox take_inbox() {
+    std::unique_lock lock(mutex);
+    Inbox taken = std::exchange(inbox, {});
+    lock.unlock();
+    for (const auto& [entry, appended] : taken.entries) ledger.add(entry, appended);
+    for (const auto& [panel, count] : taken.overflow) ledger.note_dropped(panel, count);
+    return taken;
+  }
+
+  void process() {
+    const Inbox taken = take_inbox();
+    // A failing disk is tried at intervals, not for every event.
+    if (ledger.is_writable() && !ledger.is_saved()) ledger.save();
+    for (const auto& done : taken.waiters) done(ledger.is_saved() && taken.overflow.empty());
+    publish();
+  }
+
+  void save_after(Duration delay) {
+    if (std::exchange(save_is_planned, true)) return;
+    save_timer.after(delay, [this] {
+      save_is_planned = false;
+      const std::uint64_t delivered = ledger.delivered();
+      ledger.save();
+      if (ledger.delivered() < delivered)
+        handed = ledger.delivered();  // the file opened late, with older events
+      publish();
+    });
+  }
+
+  void tidy() {
+    ledger.tidy();
+    save_after(0s);
+    tidy_timer.after(tidy_interval, [this] { tidy(); });
+  }
+
+  void publish() {
+    feed_reader();
+    share_newest();
+    if (!ledger.is_writable()) save_after(retry_interval);
+    const std::scoped_lock lock(listener_mutex);
+    if (std::exchange(fault, ledger.fault()) != ledger.fault() && fault_listener) fault_listener(fault);
+  }
+
+  void feed_reader() {
+    if (!reader) return;
+    handed = std::max(handed, ledger.delivered());
+    const std::uint64_t in_flight = handed - ledger.delivered();
+    if (in_flight >= window) return;
+    Events events = ledger.read(handed, window - in_flight);
+    if (events.empty()) return;
+    handed = events.back().seq;
+    reader(std::move(events));
+  }
+
+  void share_newest() {
+    const std::scoped_lock lock(mutex);
+    for (const StoredEvent& event : ledger.newest()) {
+      if (newest.empty() || event.seq > newest.back().seq) newest.push_back(event);
+    }
+    while (newest.size() > ledger.newest().size()) newest.pop_front();
+  }
+
+  // The worker's own.
+  Ledger ledger;
+  std::function<void(Events)> reader;
+  std::size_t window = 0;
+  std::uint64_t handed = 0;
+  bool save_is_planned = false;
+
+  // Never held while the disk works.
+  std::mutex mutex;
+  Inbox inbox;
+  Memories memories;
+  std::deque<StoredEvent> newest;
+
+  std::mutex listener_mutex;
+  std::string fault;
+  std::function<void(const std::string&)> fault_listener;
+  std::uint64_t reader_generation = 0;
+
+  Worker worker{"journal"};
+  Timer save_timer{worker};
+  Timer tidy_timer{worker};
+};
+
+Journal::Journal(JournalSettings settings) : state_(std::make_unique<State>(std::move(settings))) {}
+
+Journal::~Journal() = default;
+
+Memory Journal::recall(const std::string& panel) {
+  const std::scoped_lock lock(state_->mutex);
+  return state_->memories[panel];
+}
+
+void Journal::append(Entry entry) {
+  const std::scoped_lock lock(state_->mutex);
+  update_memory(state_->memories, entry);
+  if (state_->inbox.entries.size() < max_queued_entries) {
+    state_->inbox.entries.emplace_back(std::move(entry), Clock::now());
+  } else if (!entry.events.empty()) {
+    state_->inbox.overflow[entry.panel] += entry.events.size();
+  }
+  state_->announce();
+}
+
+void Journal::when_stored(std::function<void(bool)> done) {
+  const std::scoped_lock lock(state_->mutex);
+  state_->inbox.waiters.push_back(std::move(done));
+  state_->announce();
+}
+
+void Journal::on_fault(std::function<void(const std::string&)> listener) {
+  const std::scoped_lock lock(state_->listener_mutex);
+  state_->fault_listener = std::move(listener);
+  if (state_->fault_listener) state_->fault_listener(state_->fault);
+}
+
+void Journal::deliver_to(std::function<void(Events)> reader, std::size_t window) {
+  State& state = *state_;
+  const std::scoped_lock lock(state.listener_mutex);
+  // The old reader is silenced here and now, while the new one takes over in turn with the marks.
+  const auto guarded = [&state, reader, generation = ++state.reader_generation](Events events) {
+    const std::scoped_lock calling(state.listener_mutex);
+    if (generation == state.reader_generation) reader(std::move(events));
+  };
+  state.worker.post([&state, next = reader ? std::function(guarded) : nullptr, window] {
+    state.reader = next;
+    state.window = window;
+    state.handed = 0;
+    state.publish();
+  });
+}
+
+void Journal::mark_delivered(std::uint64_t up_to_seq) {
+  state_->worker.post([&state = *state_, up_to_seq] {
+    state.ledger.mark_delivered(up_to_seq);
+    state.save_after(mark_delay);
+    state.feed_reader();
+  });
+}
+
+void Journal::expect_delivery(bool expected) {
+  state_->worker.post([&state = *state_, expected] { state.ledger.expect_delivery(expected); });
+}
+
+Journal::Events Journal::recent() const {
+  const std::scoped_lock lock(state_->mutex);
+  return {state_->newest.begin(), state_->newest.end()};
+}
+
+Memory Journal::peek(const std::filesystem::path& state_dir, const std::string& panel) {
+  try {
+    return Database(StateFolder(state_dir).journal_file(), Database::Access::read).memories()[panel];
+  } catch (const DatabaseError&) {
+    return {};
+  }
+}
+
+}  // namespace panelbridge
