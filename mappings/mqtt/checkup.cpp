@@ -1,0 +1,219 @@
+#include "mappings/mqtt/checkup.hpp"
+
+#include <fmt/core.h>
+#include <netdb.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <future>
+#include <thread>
+
+#include "bridge/files.hpp"
+
+namespace panelbridge::mqtt_view {
+namespace {
+
+constexpr Duration step_interval = 10ms;
+constexpr Duration step_time = 8s;
+
+// In TLS 1.3 a broker refuses our certificate only after the handshake.
+constexpr Duration alert_time = 300ms;
+
+// Empty while the step goes on; an empty text if all is well.
+using Verdict = std::optional<std::string>;
+
+struct Address {
+  sockaddr_storage storage{};
+  socklen_t size = 0;
+  std::string error;
+};
+
+Address look_up(const Endpoint& endpoint) {
+  const addrinfo hints{.ai_socktype = SOCK_STREAM};
+  addrinfo* list = nullptr;
+  const int error = ::getaddrinfo(endpoint.host.c_str(), std::to_string(endpoint.port).c_str(), &hints, &list);
+  if (error != 0) return {.error = ::gai_strerror(error)};
+
+  const addrinfo* chosen = list;  // as Paho chooses: IPv4 if there is one
+  while (chosen->ai_family != AF_INET && chosen->ai_next != nullptr) chosen = chosen->ai_next;
+  Address address{.size = chosen->ai_addrlen};
+  std::memcpy(&address.storage, chosen->ai_addr, chosen->ai_addrlen);
+  ::freeaddrinfo(list);
+  return address;
+}
+
+// A lookup cannot be cancelled, so it gets a thread that nobody waits for.
+std::future<Address> start_lookup(const Endpoint& endpoint) {
+  std::packaged_task<Address()> task{[endpoint] { return look_up(endpoint); }};
+  auto address = task.get_future();
+  if (is_ip_address(endpoint.host)) {
+    task();
+  } else {
+    std::thread{std::move(task)}.detach();
+  }
+  return address;
+}
+
+std::string openssl_error() {
+  const auto code = ERR_get_error();
+  ERR_clear_error();
+  if (ERR_SYSTEM_ERROR(code)) return error_text(ERR_GET_REASON(code));
+  const char* reason = ERR_reason_error_string(code);
+  return reason != nullptr ? reason : "the connection was closed";
+}
+
+std::string certificate_problem(long error, const std::string& host) {
+  switch (error) {
+    case X509_V_ERR_CERT_HAS_EXPIRED: return "its certificate has expired; renew it, or check this clock";
+    case X509_V_ERR_CERT_NOT_YET_VALID: return "its certificate is not valid yet; check this machine's clock";
+    case X509_V_ERR_HOSTNAME_MISMATCH:
+    case X509_V_ERR_IP_ADDRESS_MISMATCH:
+      return fmt::format("its certificate is not for the name {}; put the certificate's name in url", host);
+    default:
+      return fmt::format("its certificate is not trusted ({}); set ca_file to the authority that signed it",
+                         X509_verify_cert_error_string(error));
+  }
+}
+
+}  // namespace
+
+class Checkup::Steps {
+ public:
+  Steps(const MqttSettings& settings, const BrokerAddress& broker, Depth depth)
+      : settings_(settings), broker_(broker), depth_(depth), lookup_(start_lookup(broker.endpoint)) {}
+
+  ~Steps() {
+    if (socket_ >= 0) ::close(socket_);
+  }
+
+  Verdict advance() { return (this->*step_)(); }
+
+ private:
+  using Step = Verdict (Steps::*)();
+
+  Verdict go_on(Step step, Duration time = step_time) {
+    step_ = step;
+    give_up_at_ = Clock::now() + time;
+    return advance();
+  }
+
+  Verdict on_timeout(std::string verdict) const {
+    return Clock::now() < give_up_at_ ? Verdict{} : Verdict{std::move(verdict)};
+  }
+
+  static std::string unreachable(int error) {
+    return error_text(error) + "; check that the broker runs, and its address in url";
+  }
+
+  Verdict await_name() {
+    if (lookup_.wait_for(0s) != std::future_status::ready) {
+      return on_timeout("the lookup of its name gets no answer; check this machine's name servers");
+    }
+    const Address address = lookup_.get();
+    if (address.size == 0) return fmt::format("its name was not found ({}); check url", address.error);
+    if (depth_ == Depth::name) return "";
+
+    socket_ = ::socket(address.storage.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (socket_ < 0) return error_text(errno);
+    if (::connect(socket_, reinterpret_cast<const sockaddr*>(&address.storage), address.size) != 0 &&
+        errno != EINPROGRESS) {
+      return unreachable(errno);
+    }
+    return go_on(&Steps::await_tcp);
+  }
+
+  Verdict await_tcp() {
+    pollfd connected{.fd = socket_, .events = POLLOUT};
+    if (::poll(&connected, 1, 0) <= 0) return on_timeout(unreachable(ETIMEDOUT));
+    int error = 0;
+    socklen_t size = sizeof error;
+    ::getsockopt(socket_, SOL_SOCKET, SO_ERROR, &error, &size);
+    if (error != 0) return unreachable(error);
+    if (!broker_.tls) return "";
+
+    if (auto problem = load_files()) return problem;
+    tls_.reset(SSL_new(context_.get()));
+    SSL_set_fd(tls_.get(), socket_);
+    SSL_set_verify(tls_.get(), SSL_VERIFY_PEER, nullptr);
+    SSL_set1_host(tls_.get(), broker_.endpoint.host.c_str());
+    std::string server_name = broker_.endpoint.host;
+    SSL_ctrl(tls_.get(), SSL_CTRL_SET_TLSEXT_HOSTNAME, TLSEXT_NAMETYPE_host_name, server_name.data());
+    return go_on(&Steps::await_handshake);
+  }
+
+  Verdict load_files() {
+    const auto unusable = [](std::string_view key, const std::filesystem::path& path) {
+      return fmt::format("{} {} cannot be used ({})", key, path.string(), openssl_error());
+    };
+    const auto& [ca, cert, key] = std::tie(settings_.ca_file, settings_.cert_file,
+                                           settings_.key_file.empty() ? settings_.cert_file : settings_.key_file);
+    context_.reset(SSL_CTX_new(TLS_client_method()));
+    SSL_CTX* context = context_.get();
+    SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return 0; });  // never prompt
+    if (ca.empty()) {
+      SSL_CTX_set_default_verify_paths(context);
+    } else if (SSL_CTX_load_verify_file(context, ca.c_str()) != 1) {
+      return unusable("ca_file", ca);
+    }
+    if (cert.empty()) return std::nullopt;
+    if (SSL_CTX_use_certificate_chain_file(context, cert.c_str()) != 1) return unusable("cert_file", cert);
+    if (SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) != 1) return unusable("key_file", key);
+    return std::nullopt;
+  }
+
+  bool is_waiting(int result) const {
+    const int error = SSL_get_error(tls_.get(), result);
+    return error == SSL_ERROR_WANT_READ || error == SSL_ERROR_WANT_WRITE;
+  }
+
+  Verdict await_handshake() {
+    ERR_clear_error();
+    const int result = SSL_connect(tls_.get());
+    if (result == 1) return go_on(&Steps::await_alert, alert_time);
+    if (is_waiting(result)) return on_timeout("it does not answer the TLS handshake");
+    if (const long error = SSL_get_verify_result(tls_.get()); error != X509_V_OK) {
+      return certificate_problem(error, broker_.endpoint.host);
+    }
+    return fmt::format("the TLS handshake failed ({}); check that this port speaks TLS", openssl_error());
+  }
+
+  Verdict await_alert() {
+    ERR_clear_error();
+    char byte = 0;
+    const int result = SSL_peek(tls_.get(), &byte, 1);
+    if (result > 0 || is_waiting(result)) return on_timeout("");
+    return fmt::format("it ended TLS ({}); check whether it wants a client certificate, and cert_file",
+                       openssl_error());
+  }
+
+  const MqttSettings& settings_;
+  const BrokerAddress& broker_;
+  const Depth depth_;
+  Step step_ = &Steps::await_name;
+  Instant give_up_at_ = Clock::now() + step_time;
+
+  std::future<Address> lookup_;
+  int socket_ = -1;
+  std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> context_{nullptr, SSL_CTX_free};
+  std::unique_ptr<SSL, decltype(&SSL_free)> tls_{nullptr, SSL_free};
+};
+
+Checkup::Checkup(Loop& loop, const MqttSettings& settings, const BrokerAddress& broker, Depth depth, Done done)
+    : steps_(std::make_unique<Steps>(settings, broker, depth)), done_(std::move(done)), timer_(loop) {
+  timer_.after(0s, [this] { advance(); });
+}
+
+Checkup::~Checkup() = default;
+
+void Checkup::advance() {
+  const Verdict verdict = steps_->advance();
+  if (!verdict) return timer_.after(step_interval, [this] { advance(); });
+  steps_.reset();
+  const Done done = std::move(done_);
+  done(*verdict);
+}
+
+}  // namespace panelbridge::mqtt_view

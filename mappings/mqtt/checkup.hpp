@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "bridge/io/loop.hpp"
+#include "mappings/mqtt/settings.hpp"
+
+namespace panelbridge::mqtt_view {
+
+// Tries the layers below MQTT one by one, without blocking. Paho reports every such failure with the
+// same code, and looks names up under a lock that would hold up a shutdown.
+class Checkup {
+ public:
+  enum class Depth { name, transport };
+
+  // Gets what is wrong, in words, or an empty text. It may destroy the checkup.
+  using Done = std::function<void(const std::string& problem)>;
+
+  Checkup(Loop& loop, const MqttSettings& settings, const BrokerAddress& broker, Depth depth, Done done);
+  ~Checkup();
+
+ private:
+  class Steps;
+
+  void advance();
+
+  std::unique_ptr<Steps> steps_;
+  Done done_;
+  Timer timer_;
+};
+
+}  // namespace panelbridge::mqtt_view

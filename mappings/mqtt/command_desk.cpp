@@ -1,0 +1,98 @@
+#include "mappings/mqtt/command_desk.hpp"
+
+#include "mappings/mqtt/command_payload.hpp"
+
+namespace panelbridge::mqtt_view {
+namespace {
+
+constexpr std::size_t max_remembered = 4 * Hub::max_pending_commands;
+constexpr std::size_t max_correlation_size = 1024;
+
+}  // namespace
+
+CommandDesk::CommandDesk(Topics topics, Hub& hub, std::shared_ptr<StateFeed> feed)
+    : topics_(std::move(topics)), hub_(hub), feed_(std::move(feed)) {}
+
+void CommandDesk::receive(const Message& message, bool may_be_late, Instant now) {
+  auto place = topics_.locate_command(message.topic);
+  if (!place || !is_valid_topic(message.topic)) return;
+
+  // An erasure is no command. MQTT 3.1.1 echoes ours without its retain flag.
+  if (message.payload.empty() && (message.retained || erased_.erase(message.topic) > 0)) return;
+
+  Request request{.panel = std::move(place->panel), .point = std::move(place->path), .source = "mqtt"};
+  auto refusal = read_command_payload(message.payload, request);
+  add_reply(request, message);
+  if (message.retained) {
+    if (to_erase_.size() < max_remembered) to_erase_.insert(message.topic);
+    refusal = Refusal{"a retained command could run at any later time; send it without the retain flag"};
+  } else if (may_be_late) {
+    refusal = Refusal{"the connection to the broker had stalled, so the command may be old; send it again"};
+  }
+
+  if (refusal) {
+    hub_.reject(std::move(request), std::move(refusal->reason));
+  } else {
+    submit_once(std::move(request), message, now);
+  }
+}
+
+std::optional<Message> CommandDesk::next_erasure() {
+  if (to_erase_.empty()) return std::nullopt;
+  if (erased_.size() >= max_remembered) erased_.clear();
+  std::string topic = std::move(to_erase_.extract(to_erase_.begin()).value());
+  erased_.insert(topic);
+  return erasure(std::move(topic));
+}
+
+// The bridge publishes with its own rights, which must not serve to fake a state or command a device.
+bool CommandDesk::may_reply_to(const std::string& topic) const {
+  if (!is_valid_topic(topic) || topic.starts_with('$')) return false;
+  if (topic.ends_with("/set") || topic.ends_with("/config")) return false;
+  if (topic == topics_.status() || topic == topics_.identity() || topic == topics_.journal()) return false;
+  const auto place = topics_.locate(topic);
+  return !place || !feed_->has_panel(place->panel);
+}
+
+void CommandDesk::add_reply(Request& request, const Message& message) const {
+  if (!may_reply_to(message.response_topic) || message.correlation.size() > max_correlation_size) return;
+  request.on_result = [feed = feed_, topic = message.response_topic,
+                       correlation = message.correlation](const Result& result) {
+    feed->reply(result, topic, correlation);
+  };
+}
+
+// MQTT may deliver a message twice. Only an id tells that from somebody who presses twice.
+void CommandDesk::submit_once(Request request, const Message& message, Instant now) {
+  const auto is_old = [now](const Recent& recent) {
+    return now - recent.received > repeat_window && *recent.progress != Progress::pending;
+  };
+  if (now >= next_tidying_) {
+    std::erase_if(recent_, [&](const auto& entry) { return is_old(entry.second); });
+    next_tidying_ = now + repeat_window;
+  }
+
+  const std::size_t hash = std::hash<std::string>{}(message.payload);
+  if (const auto last = recent_.find(message.topic); last != recent_.end()) {
+    const bool is_repeat = last->second.payload_hash == hash && !is_old(last->second);
+    const Progress progress = *last->second.progress;
+    if (is_repeat && progress == Progress::pending) return;  // one result serves both
+    if (is_repeat && progress == Progress::done) {
+      return hub_.reject(std::move(request), "a duplicate: the command with this id has just been run");
+    }
+    recent_.erase(last);
+  }
+
+  if (!request.id_json.empty() && recent_.size() < max_remembered) {
+    const auto progress = std::make_shared<std::atomic<Progress>>(Progress::pending);
+    recent_[message.topic] = {hash, now, progress};
+    request.on_result = [progress, reply = std::move(request.on_result)](const Result& result) {
+      const bool has_run = result.status == Status::confirmed || result.status == Status::sent;
+      *progress = has_run ? Progress::done : Progress::not_done;
+      if (reply) reply(result);
+    };
+  }
+  hub_.submit(std::move(request));
+}
+
+}  // namespace panelbridge::mqtt_view

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <atomic>
+#include <map>
+#include <memory>
+#include <set>
+
+#include "bridge/hub.hpp"
+#include "mappings/mqtt/state_feed.hpp"
+
+namespace panelbridge::mqtt_view {
+
+// Takes the messages on command topics to the hub, except those that would run late or twice.
+class CommandDesk {
+ public:
+  static constexpr Duration repeat_window = 10s;
+
+  // The feed is shared because a result may come after the view has gone.
+  CommandDesk(Topics topics, Hub& hub, std::shared_ptr<StateFeed> feed);
+
+  void receive(const Message& message, bool may_be_late, Instant now);
+
+  // A retained command is erased: it may hold a code, and would come back with each connection.
+  std::optional<Message> next_erasure();
+
+ private:
+  enum class Progress { pending, done, not_done };
+
+  struct Recent {
+    std::size_t payload_hash = 0;
+    Instant received;
+    std::shared_ptr<std::atomic<Progress>> progress;
+  };
+
+  bool may_reply_to(const std::string& topic) const;
+  void add_reply(Request& request, const Message& message) const;
+  void submit_once(Request request, const Message& message, Instant now);
+
+  Topics topics_;
+  Hub& hub_;
+  std::shared_ptr<StateFeed> feed_;
+  std::map<std::string, Recent> recent_;  // by topic: its last command, if that had an id
+  Instant next_tidying_;
+  std::set<std::string> to_erase_;
+  std::set<std::string> erased_;
+};
+
+}  // namespace panelbridge::mqtt_view

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "bridge/command.hpp"
+#include "bridge/point.hpp"
+
+namespace panelbridge::mqtt_view {
+
+constexpr std::size_t max_command_size = 4096;
+constexpr std::size_t max_command_id_size = 256;
+constexpr int max_command_depth = 8;
+
+// Reads a bare value or {"value", "code", "id", "force"} into the request. A refusal never quotes the
+// payload, which may hold a code; it leaves the id in the request, if that could be read.
+std::optional<Refusal> read_command_payload(std::string_view payload, Request& request);
+
+}  // namespace panelbridge::mqtt_view

@@ -1,0 +1,114 @@
+#include "mappings/mqtt/dialer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace panelbridge::mqtt_view {
+namespace {
+
+constexpr Duration first_pause = 100ms;
+constexpr Duration longest_pause = 5s;
+constexpr Duration connect_time = 10s;
+
+// A connection that lasted this long resets the pause and the choice of broker.
+constexpr Duration steady_time = 5s;
+
+}  // namespace
+
+Dialer::Dialer(Loop& loop, const MqttSettings& settings, Listener& listener)
+    : loop_(loop),
+      settings_(settings),
+      listener_(listener),
+      problems_(settings.brokers.size()),
+      pause_(first_pause),
+      timer_(loop) {}
+
+void Dialer::stop() {
+  timer_.cancel();
+  checkup_.reset();
+  connection_.reset();
+  opened_.reset();
+}
+
+void Dialer::fail(const std::string& problem) {
+  const bool was_steady = opened_ && Clock::now() - *opened_ >= steady_time;
+  if (was_steady) problems_.assign(problems_.size(), "");
+  problems_[current_] = fmt::format("{}: {}", to_text(broker()), problem);
+  listener_.on_disconnected();
+  stop();
+
+  if (was_steady) pause_ = first_pause;
+  current_ = was_steady ? 0 : (current_ + 1) % problems_.size();
+  if (current_ != 0) return dial();
+  timer_.after(pause_, [this] { dial(); });
+  pause_ = std::min(2 * pause_, longest_pause);
+}
+
+std::string Dialer::problem() const {
+  Words known = problems_;
+  std::erase(known, "");
+  return join(known, " | ");
+}
+
+void Dialer::dial() {
+  hang_ups_on_5_ = 0;
+  check(Checkup::Depth::name, [this] { connect(settings_.version.value_or(MqttVersion::v5)); });
+}
+
+void Dialer::check(Checkup::Depth depth, std::function<void()> if_well) {
+  stop();
+  checkup_.emplace(loop_, settings_, broker(), depth,
+                   [this, if_well = std::move(if_well)](const std::string& problem) {
+                     if (!problem.empty()) return fail("cannot connect: " + problem);
+                     if_well();
+                   });
+}
+
+void Dialer::connect(MqttVersion version) {
+  stop();
+  version_ = version;
+  try {
+    connection_ = open_connection(loop_, settings_, broker(), version, *this);
+  } catch (const std::runtime_error& error) {
+    return fail(fmt::format("cannot connect: {}", error.what()));
+  }
+  timer_.after(connect_time, [this] {
+    fail("cannot connect: no answer; check that the broker runs, and that this is its MQTT port");
+  });
+}
+
+void Dialer::on_open(const Terms& terms) {
+  // One hang-up on MQTT 5 may have been a broker that was just starting. It gets a second chance.
+  if (version_ == MqttVersion::v3_1_1 && hang_ups_on_5_ == 1) return connect(MqttVersion::v5);
+  timer_.cancel();
+  opened_ = Clock::now();
+  listener_.on_connected(*connection_, terms);
+}
+
+void Dialer::on_closed(Reason reason) {
+  if (opened_) {
+    return fail(reason <= Reason::success ? "the connection was lost"
+                                          : "the broker closed the connection: " + explain(reason));
+  }
+  if (reason == Reason::none) return check(Checkup::Depth::transport, [this] { on_hang_up(); });
+
+  const bool wants_older = reason == Reason::unsupported_version || reason == Reason::old_unsupported_version;
+  if (wants_older && version_ == MqttVersion::v5 && !settings_.version) {
+    hang_ups_on_5_ = 0;
+    return connect(MqttVersion::v3_1_1);
+  }
+  fail("the broker refused the connection: " + explain(reason));
+}
+
+// Some old brokers just hang up on MQTT 5.
+void Dialer::on_hang_up() {
+  if (version_ == MqttVersion::v5 && !settings_.version) {
+    ++hang_ups_on_5_;
+    return connect(MqttVersion::v3_1_1);
+  }
+  fail(fmt::format("cannot connect: it hangs up without an answer; check that this is its {}",
+                   broker().tls ? "MQTT port" : "MQTT port, and whether it needs mqtts://"));
+}
+
+}  // namespace panelbridge::mqtt_view

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "mappings/mqtt/checkup.hpp"
+#include "mappings/mqtt/connection.hpp"
+
+namespace panelbridge::mqtt_view {
+
+// Keeps a connection open to the first broker that answers, in the newest MQTT that it speaks.
+class Dialer final : private Connection::Listener {
+ public:
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    virtual void on_connected(Connection& connection, const Terms& terms) = 0;
+
+    // Also after each attempt that failed.
+    virtual void on_disconnected() = 0;
+    virtual void on_message(const Message& message) = 0;
+    virtual void on_progress() = 0;
+  };
+
+  Dialer(Loop& loop, const MqttSettings& settings, Listener& listener);
+
+  void start() { dial(); }
+  void stop();
+
+  // Gives the connection up, and tries the next broker.
+  void fail(const std::string& problem);
+
+  const BrokerAddress& broker() const { return settings_.brokers[current_]; }
+
+  // What is wrong with each broker that was tried. It stays the same while the same attempts fail.
+  std::string problem() const;
+
+ private:
+  void on_open(const Terms& terms) override;
+  void on_closed(Reason reason) override;
+  void on_message(const Message& message) override { listener_.on_message(message); }
+  void on_progress() override { listener_.on_progress(); }
+
+  void dial();
+  void connect(MqttVersion version);
+  void on_hang_up();
+  void check(Checkup::Depth depth, std::function<void()> if_well);
+
+  Loop& loop_;
+  const MqttSettings& settings_;
+  Listener& listener_;
+
+  std::size_t current_ = 0;
+  Words problems_;
+  Duration pause_;
+
+  MqttVersion version_ = MqttVersion::v5;
+  int hang_ups_on_5_ = 0;
+  std::optional<Instant> opened_;
+
+  Timer timer_;
+  std::optional<Checkup> checkup_;
+  std::unique_ptr<Connection> connection_;
+};
+
+}  // namespace panelbridge::mqtt_view

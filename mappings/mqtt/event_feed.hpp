@@ -1,0 +1,53 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "bridge/journal/journal.hpp"
+
+namespace panelbridge::mqtt_view {
+
+// The journal's events on their way to the broker: in order, and each kept until it is answered.
+class EventFeed {
+ public:
+  static constexpr Duration late_after = 5s;
+
+  // A broker queues only so much for each subscriber (Mosquitto: 1000), so a backlog goes out gently.
+  static constexpr int events_per_slice = 100;
+  static constexpr Duration slice = 50ms;
+
+  void add(Journal::Events events);
+
+  // The connection failed: what is not answered goes out again, and all that waits counts as delayed.
+  void interrupt();
+  void resume(Instant now);
+
+  // The next to publish, with `delayed` brought up to date. Valid until the next call.
+  const StoredEvent* next(Instant now);
+  Deadline deadline() const;
+
+  struct Settled {
+    std::optional<StoredEvent> fresh;        // the event, unless it is too late to act on
+    std::optional<std::uint64_t> delivered;  // all up to here have their answer
+  };
+  Settled settle(std::uint64_t seq, Instant now);
+
+  bool is_drained() const { return events_.empty(); }
+
+ private:
+  struct Waiting {
+    StoredEvent event;
+    bool is_answered = false;
+  };
+
+  bool is_late(const StoredEvent& event, Instant now) const;
+
+  std::deque<Waiting> events_;
+  std::size_t published_ = 0;
+  bool is_interrupted_ = false;
+  Instant outage_ended_ = Instant::min();
+  Instant slice_ends_;
+  int left_in_slice_ = 0;
+};
+
+}  // namespace panelbridge::mqtt_view

@@ -1,0 +1,85 @@
+#include "mappings/mqtt/identity.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <nlohmann/json.hpp>
+#include <random>
+#include <utility>
+
+#include "bridge/version.hpp"
+
+namespace panelbridge::mqtt_view {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr std::size_t max_others = 64;
+
+std::string host_name() {
+  std::array<char, 256> name{};
+  ::gethostname(name.data(), name.size() - 1);
+  return printable(name.data());
+}
+
+std::string random_instance() {
+  std::random_device random;
+  return fmt::format("{:08x}{:08x}", random(), random());
+}
+
+}  // namespace
+
+Identity::Identity() : instance_(random_instance()), host_(host_name()) {}
+
+Words Identity::hear(std::string_view payload, Instant now) {
+  Json other = Json::parse(payload, nullptr, /*allow_exceptions=*/false);
+  if (!other.is_object() || !other["instance"].is_string() || !other["serial"].is_number_unsigned() ||
+      !other["host"].is_string() || other["instance"] == instance_) {
+    return {};
+  }
+
+  if (others_.size() >= max_others) others_.clear();
+  const auto serial = other["serial"].get<std::uint64_t>();
+  const auto [known, is_new] = others_.try_emplace(printable(other["instance"].get<std::string>()), serial);
+  const bool is_alive = serial > known->second;
+
+  // Our answer lets a twin see that we are alive too.
+  if (is_new || (is_alive && !twin(now))) is_due_ = true;
+  if (is_alive) {
+    known->second = serial;
+    twin_host_ = printable(other["host"].get<std::string>());
+    twin_until_ = now + twin_forgotten_after;
+  }
+
+  Words panels;
+  for (const Json& name : other["panels"]) {
+    if (name.is_string()) panels.push_back(name.get<std::string>());
+  }
+  return panels;
+}
+
+void Identity::set_panels(Words panels) {
+  if (panels == panels_) return;
+  panels_ = std::move(panels);
+  is_due_ = true;
+}
+
+std::optional<std::string> Identity::next_payload(Instant now) {
+  const bool must_remind_twin = twin(now) && now - last_said_ > twin_forgotten_after / 3;
+  if (!std::exchange(is_due_, false) && !must_remind_twin) return std::nullopt;
+  last_said_ = now;
+  return Json{{"version", version()},
+              {"host", host_},
+              {"instance", instance_},
+              {"serial", ++serial_},
+              {"panels", panels_}}
+      .dump();
+}
+
+std::optional<std::string> Identity::twin(Instant now) const {
+  if (twin_until_ && now < *twin_until_) return twin_host_;
+  return std::nullopt;
+}
+
+}  // namespace panelbridge::mqtt_view

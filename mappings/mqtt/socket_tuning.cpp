@@ -1,0 +1,42 @@
+#include "mappings/mqtt/socket_tuning.hpp"
+
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/socket.h>
+
+#include <filesystem>
+
+#include "bridge/text.hpp"
+
+namespace panelbridge::mqtt_view {
+namespace {
+
+bool has_peer_port(int socket, std::uint16_t port) {
+  sockaddr_in6 peer{};  // an IPv4 address has its family and port in the same places
+  socklen_t size = sizeof peer;
+  if (::getpeername(socket, reinterpret_cast<sockaddr*>(&peer), &size) != 0) return false;
+  return (peer.sin6_family == AF_INET || peer.sin6_family == AF_INET6) && ntohs(peer.sin6_port) == port;
+}
+
+void switch_on(int socket, int option) {
+  const int on = 1;
+  ::setsockopt(socket, IPPROTO_TCP, option, &on, sizeof on);
+}
+
+}  // namespace
+
+void SocketTuning::adopt(std::uint16_t peer_port) {
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator{"/proc/self/fd", ignored}) {
+    const int socket = static_cast<int>(parse_integer(entry.path().filename().native()).value_or(-1));
+    if (!has_peer_port(socket, peer_port)) continue;
+    switch_on(socket, TCP_NODELAY);
+    sockets_.push_back(socket);
+  }
+}
+
+void SocketTuning::acknowledge_now() const {
+  for (const int socket : sockets_) switch_on(socket, TCP_QUICKACK);
+}
+
+}  // namespace panelbridge::mqtt_view

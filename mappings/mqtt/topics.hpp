@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "bridge/text.hpp"
+
+namespace panelbridge::mqtt_view {
+
+constexpr auto online_payload = "online";
+constexpr auto offline_payload = "offline";
+
+// The topics of one bridge. Outside programs are written against them.
+class Topics {
+ public:
+  struct Place {
+    std::string panel;
+    std::string path;  // what follows the panel's name
+  };
+
+  explicit Topics(const std::string& bridge_id) : base_(bridge_id + '/') {}
+
+  std::string everything() const { return base_ + '#'; }
+  std::string status() const { return base_ + "status"; }
+  std::string identity() const { return base_ + "bridge"; }
+  std::string journal() const { return base_ + "journal"; }
+
+  std::string status(std::string_view panel) const { return state(panel, "status"); }
+  std::string result(std::string_view panel) const { return state(panel, "result"); }
+  std::string events(std::string_view panel) const { return state(panel, "events"); }
+
+  std::string state(std::string_view panel, std::string_view point) const;
+  std::string command(std::string_view panel, std::string_view point) const;
+  std::string trigger(std::string_view panel, std::string_view point) const;
+
+  // Together they match every command topic once, and nothing that the bridge publishes.
+  Words command_filters() const;
+
+  std::optional<Place> locate(std::string_view topic) const;
+
+  // The path is the point's id.
+  std::optional<Place> locate_command(std::string_view topic) const;
+
+ private:
+  std::string base_;
+};
+
+// A broker hangs up on a client that publishes to any other.
+bool is_valid_topic(std::string_view topic);
+
+}  // namespace panelbridge::mqtt_view

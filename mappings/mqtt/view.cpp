@@ -1,0 +1,174 @@
+#include "mappings/mqtt/view.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <cstdlib>
+#include <future>
+#include <utility>
+
+#include "mappings/mqtt/dialer.hpp"
+#include "mappings/mqtt/publisher.hpp"
+
+namespace panelbridge {
+namespace {
+
+constexpr auto service_name = "mqtt";
+constexpr Duration flush_time = 2s;
+constexpr Duration report_interval = 1s;
+
+}  // namespace
+
+using namespace mqtt_view;
+
+class MqttView::Runner final : private Dialer::Listener {
+ public:
+  Runner(MqttSettings settings, Hub& hub, Journal& journal, std::unique_ptr<Announcer> announcer)
+      : settings_(std::move(settings)),
+        hub_(hub),
+        journal_(journal),
+        feed_(std::make_shared<StateFeed>(Topics{settings_.bridge_id}, [this] { wake(); })),
+        publisher_(settings_, {.hub = hub,
+                               .feed = feed_,
+                               .announcer = std::move(announcer),
+                               .mark_delivered = [&journal](std::uint64_t seq) { journal.mark_delivered(seq); },
+                               .now = Clock::now}),
+        dialer_(worker_, settings_, *this),
+        timer_(worker_),
+        report_timer_(worker_) {
+    hub_.attach(*feed_);
+    journal_.deliver_to([this](Journal::Events events) {
+      worker_.post([this, events = std::move(events)]() mutable {
+        publisher_.add_events(std::move(events));
+        advance();
+      });
+    });
+    worker_.post([this] { dialer_.start(); });
+  }
+
+  ~Runner() override {
+    flush();
+    hub_.detach(*feed_);
+    journal_.deliver_to({});
+    worker_.post([this] {
+      is_stopped_ = true;
+      publisher_.stop();
+      dialer_.stop();
+    });
+    worker_.join();
+    hub_.remove_service(service_name);
+  }
+
+ private:
+  void on_connected(Connection& connection, const Terms& terms) override {
+    publisher_.start(connection, terms);
+    advance();
+  }
+
+  void on_disconnected() override {
+    publisher_.stop();
+    advance();
+    report();
+  }
+
+  void on_message(const Message& message) override { publisher_.receive(message); }
+  void on_progress() override { advance(); }
+
+  // From any thread.
+  void wake() {
+    if (is_woken_.exchange(true)) return;
+    worker_.post([this] {
+      is_woken_ = false;
+      advance();
+    });
+  }
+
+  void advance() {
+    if (is_stopped_) return;
+    if (const auto failure = publisher_.failure()) return dialer_.fail(*failure);
+    publisher_.advance();
+    if (flushed_ && publisher_.is_drained()) std::exchange(flushed_, nullptr)->set_value();
+    if (publisher_.is_online() != std::exchange(was_online_, publisher_.is_online())) report();
+    report_soon();
+
+    const Deadline deadline = publisher_.deadline();
+    if (deadline == std::exchange(deadline_, deadline)) return;
+    timer_.at(deadline, [this] {
+      deadline_.reset();
+      advance();
+    });
+  }
+
+  void report_soon() {
+    if (std::exchange(is_report_due_, true)) return;
+    report_timer_.after(report_interval, [this] {
+      is_report_due_ = false;
+      report();
+    });
+  }
+
+  void report() {
+    ServiceState service{.name = service_name, .healthy = false, .counters = publisher_.counters()};
+    if (const auto twin = publisher_.twin()) {
+      service.detail = *twin;
+    } else if (!publisher_.is_online()) {
+      service.detail = dialer_.problem();
+    } else if (const auto refusal = publisher_.refusal()) {
+      service.detail = fmt::format("{}: {}", to_text(dialer_.broker()), *refusal);
+    } else {
+      service.healthy = true;
+      service.detail = fmt::format("connected to {} (MQTT {})", to_text(dialer_.broker()),
+                                   publisher_.version() == MqttVersion::v5 ? "5" : "3.1.1");
+    }
+    if (service.detail.empty()) return;  // the first attempt goes on
+    if (service.detail == reported_.detail && service.counters == reported_.counters) return;
+    reported_ = service;
+    hub_.set_service(std::move(service));
+  }
+
+  // Waits for the journal to hand over its last events, then for the broker to take them.
+  void flush() {
+    const Instant give_up_at = Clock::now() + flush_time;
+    const auto stored = std::make_shared<std::promise<void>>();
+    journal_.when_stored([stored](bool) { stored->set_value(); });
+    stored->get_future().wait_until(give_up_at);
+
+    const auto flushed = std::make_shared<std::promise<void>>();
+    const auto done = flushed->get_future();
+    worker_.post([this, flushed] {
+      flushed_ = flushed;
+      advance();
+    });
+    done.wait_until(give_up_at);
+  }
+
+  const MqttSettings settings_;
+  Hub& hub_;
+  Journal& journal_;
+  Worker worker_{"mqtt"};
+  std::atomic<bool> is_woken_ = false;
+
+  std::shared_ptr<StateFeed> feed_;
+  Publisher publisher_;
+  Dialer dialer_;
+  Timer timer_;
+  Deadline deadline_;
+  bool is_stopped_ = false;
+  std::shared_ptr<std::promise<void>> flushed_;
+
+  Timer report_timer_;
+  bool is_report_due_ = false;
+  bool was_online_ = false;
+  ServiceState reported_;
+};
+
+MqttView::MqttView(MqttSettings settings, Hub& hub, Journal& journal, std::unique_ptr<Announcer> announcer) {
+  // Paho would tunnel MQTT through a proxy that the machine has for its downloads.
+  ::unsetenv("http_proxy");
+  ::unsetenv("https_proxy");
+  runner_ = std::make_unique<Runner>(std::move(settings), hub, journal, std::move(announcer));
+}
+
+MqttView::~MqttView() = default;
+
+}  // namespace panelbridge

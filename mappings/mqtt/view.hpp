@@ -1,0 +1,25 @@
+#pragma once
+
+#include <memory>
+
+#include "bridge/hub.hpp"
+#include "bridge/journal/journal.hpp"
+#include "mappings/mqtt/announcer.hpp"
+#include "mappings/mqtt/settings.hpp"
+
+namespace panelbridge {
+
+// Shows the hub on an MQTT broker, takes commands from it, and delivers the journal's events, all on a
+// thread of its own. Its destructor sends what is left for up to two seconds, then says offline.
+class MqttView {
+ public:
+  // The announcer may be empty.
+  MqttView(MqttSettings settings, Hub& hub, Journal& journal, std::unique_ptr<Announcer> announcer);
+  ~MqttView();
+
+ private:
+  class Runner;
+  std::unique_ptr<Runner> runner_;
+};
+
+}  // namespace panelbridge
