@@ -70,7 +70,8 @@ class BlockTool final : public Protocol {
 ErrandType block_tool() {
   return {.name = "block",
           .help = "Reads or sets a PC100's block number",
-          .options = {{"set", "Store this block number, 0-9. Every PC100 on the line takes it: connect only one"}},
+          .options = {{"set",
+                       "Store this block number, 0-9. Every PC100 on the line takes it: connect only one"}},
           .make = [](ErrandContext& context, const Options& options) {
             return std::make_unique<BlockTool>(context, options);
           }};

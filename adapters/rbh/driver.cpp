@@ -121,8 +121,9 @@ class RbhDriver final : public Driver {
     give_up_at_ = context_.now() + silence_limit;
     context_.set(block_point, static_cast<double>(answer.block));
     if (!uses_block(answer.block)) {
-      hint(Hint::block, fmt::format("the PC100 has block {}, numbers {}-{}, and the config lists none of them",
-                                    answer.block, first_of_block(answer.block), last_of_block(answer.block)));
+      hint(Hint::block,
+           fmt::format("the PC100 has block {}, numbers {}-{}, and the config lists none of them",
+                       answer.block, first_of_block(answer.block), last_of_block(answer.block)));
     }
     if (!is_online_) go_online();
   }

@@ -23,9 +23,10 @@ class Probe final : public Protocol {
       : context_(context), seconds_left_(options.integer("seconds", 1, 600)) {}
 
   void on_open() override {
-    context_.progress(fmt::format("asking for the block number and listening for {} s; switch an output in "
-                                  "Axiom now to see it here",
-                                  seconds_left_));
+    context_.progress(
+        fmt::format("asking for the block number and listening for {} s; switch an output in "
+                    "Axiom now to see it here",
+                    seconds_left_));
     on_timer();
   }
 
@@ -71,9 +72,11 @@ class Probe final : public Protocol {
 
     std::set<int> numbers;
     for (const int block : blocks_) {
-      for (int number = first_of_block(block); number <= last_of_block(block); ++number) numbers.insert(number);
+      for (int number = first_of_block(block); number <= last_of_block(block); ++number)
+        numbers.insert(number);
     }
-    text += "# The link cannot tell which numbers are in use. Narrow both lists to what is set up in Axiom.\n";
+    text +=
+        "# The link cannot tell which numbers are in use. Narrow both lists to what is set up in Axiom.\n";
     for (const Kind kind : {Kind::input, Kind::output}) {
       text += fmt::format("{}s = \"{}\"", to_text(kind), to_ranges(numbers));
       text += heard_.contains(kind) ? fmt::format("  # heard: {}\n", to_ranges(heard_[kind])) : "\n";

@@ -123,8 +123,9 @@ SimulatorType simulator_type() {
                       {"block", "The block number that answers GET", "0"},
                       {"inputs", "The inputs that wander, with --role pc100", "1-32"},
                       {"outputs", "The outputs that wander, with --role host", "33-48"}},
-          .actions = "set output/N ON|OFF\n"
-                     "set input/N restore|alarm|trouble|illegal   (with --role pc100)",
+          .actions =
+              "set output/N ON|OFF\n"
+              "set input/N restore|alarm|trouble|illegal   (with --role pc100)",
           .make = [](SimulatorContext& context, const Options& options) {
             return std::make_unique<RbhSimulator>(context, options);
           }};

@@ -7,7 +7,7 @@
 namespace panelbridge::zcard {
 namespace {
 
-constexpr std::string_view lamp_letters = "ZXF";    // in the order of Lamp
+constexpr std::string_view lamp_letters = "ZXF";   // in the order of Lamp
 constexpr std::string_view switch_letters = "RA";  // released, activated
 constexpr std::string_view switch_block_request = "?SBK";
 constexpr std::size_t max_address_digits = 4;
@@ -74,7 +74,8 @@ std::string body_of(const Piece& piece) {
 std::optional<Request> read_question(std::string_view body) {
   if (body.starts_with(switch_block_request)) {
     const auto block = read_address(body.substr(switch_block_request.size()));
-    if (!block || block->digits != 1 || block->number < 1 || block->number > switch_blocks) return std::nullopt;
+    if (!block || block->digits != 1 || block->number < 1 || block->number > switch_blocks)
+      return std::nullopt;
     return ReadSwitchBlock{block->number};
   }
   const auto address = read_address(body.substr(1));
@@ -94,7 +95,8 @@ std::optional<Reply> read_switch_block(std::string_view body) {
   if (body.size() != block_address_digits + switches_per_block) return std::nullopt;
   const auto first = read_address(body.substr(0, block_address_digits));
   const std::string_view letters = body.substr(block_address_digits);
-  if (!first || first->number % switches_per_block != 0 || first->number > highest_switch) return std::nullopt;
+  if (!first || first->number % switches_per_block != 0 || first->number > highest_switch)
+    return std::nullopt;
   if (!consists_of(letters, switch_letters)) return std::nullopt;
 
   SwitchBlockIs reply{.block = block_of_switch(first->number)};

@@ -56,7 +56,8 @@ void add_family(Description& description, const Family& family, const std::set<i
 }
 
 Point action(const char* id, const char* name, std::uint16_t modbus_address) {
-  return {.id = id, .name = name, .type = PointType::action, .writable = true, .modbus_address = modbus_address};
+  return {
+      .id = id, .name = name, .type = PointType::action, .writable = true, .modbus_address = modbus_address};
 }
 
 }  // namespace

@@ -72,7 +72,8 @@ class Probe final : public Protocol {
 
   void hear(const LedIs& reply) {
     if (is_listening_ || reply.led != Address{leds_read_}) return;
-    if (leds_read_ == 0) context_.progress(fmt::format("a Z-Card answers; reading LEDs 0-{}", leds_per_block - 1));
+    if (leds_read_ == 0)
+      context_.progress(fmt::format("a Z-Card answers; reading LEDs 0-{}", leds_per_block - 1));
     if (reply.lamp != Lamp::off) lit_.insert(leds_read_);
     if (++leds_read_ == leds_per_block) return listen();
     read_next_led();
@@ -94,7 +95,8 @@ class Probe final : public Protocol {
   std::string section() const {
     const bool has_an_end = leds_read_ < leds_per_block;
     std::string text = "# A card cannot tell what is wired to it. Fit both lists to the panel's drawing.\n";
-    text += "leds = " + (has_an_end ? fmt::format("\"0-{}\"", leds_read_ - 1) : range_around(lit_, usual_leds));
+    text +=
+        "leds = " + (has_an_end ? fmt::format("\"0-{}\"", leds_read_ - 1) : range_around(lit_, usual_leds));
     text += lit_.empty() ? "\n" : fmt::format("  # lit now: {}\n", to_ranges(lit_));
     text += "switches = " + range_around(heard_, usual_switches);
     text += heard_.empty() ? "\n" : fmt::format("  # heard: {}\n", to_ranges(heard_));

@@ -56,7 +56,8 @@ class ZcardSimulator final : public Simulator {
   // One finger: it lets go of a switch before it presses the next.
   void wander(std::mt19937& random) override {
     if (wandering_.empty()) return;
-    const auto held = std::ranges::find_if(wandering_, [this](int number) { return switches_.at(number).is_held; });
+    const auto held =
+        std::ranges::find_if(wandering_, [this](int number) { return switches_.at(number).is_held; });
     if (held != wandering_.end()) return move(*held, false);
     move(*std::next(wandering_.begin(), static_cast<long>(random() % wandering_.size())), true);
   }
@@ -93,7 +94,8 @@ class ZcardSimulator final : public Simulator {
   }
 
   void obey(ReadSwitch read) {
-    if (read.address.number <= highest_switch) reply(SwitchIs{read.address, interrogate(read.address.number)});
+    if (read.address.number <= highest_switch)
+      reply(SwitchIs{read.address, interrogate(read.address.number)});
   }
 
   void obey(ReadSwitchBlock read) {
@@ -175,10 +177,11 @@ SimulatorType simulator_type() {
   return {.options = {{"leds", "The LEDs that the card has; it ignores the others", "0-9999"},
                       {"switches", "The switches that wander", "0-15"},
                       {"switch-mode", "As the card's DIP switch says: messages or polled", "messages"}},
-          .actions = "set switch/N ON|OFF\n"
-                     "tap switch/N             press and release at once\n"
-                     "set led/N ON|OFF|FLASH   as noise or another host might\n"
-                     "reset                    the reset button: all LEDs go dark",
+          .actions =
+              "set switch/N ON|OFF\n"
+              "tap switch/N             press and release at once\n"
+              "set led/N ON|OFF|FLASH   as noise or another host might\n"
+              "reset                    the reset button: all LEDs go dark",
           .make = [](SimulatorContext& context, const Options& options) {
             return std::make_unique<ZcardSimulator>(context, options);
           }};

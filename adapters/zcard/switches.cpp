@@ -51,7 +51,8 @@ void Switches::hear(const SwitchIs& message) {
     context_.note(log::Level::warning, R"(the card sends switch messages; set switch_mode = "messages")");
   }
   Switch& state = blocks_.at(block_of_switch(number)).switches.at(number);
-  const bool is_reported = std::exchange(state.was_found_by_read, false) && state.is_active == message.is_active;
+  const bool is_reported =
+      std::exchange(state.was_found_by_read, false) && state.is_active == message.is_active;
   if (!is_reported) report(number, state, message.is_active, false);
 }
 
@@ -115,9 +116,10 @@ void Switches::miss(int block) {
     context_.count("retries");
     return queue_read(block);
   }
-  context_.note(log::Level::warning,
-                fmt::format("the card does not answer reads of switches {}-{}; check `switches` and the cable",
-                            first_switch_of(block), first_switch_of(block + 1) - 1));
+  context_.note(
+      log::Level::warning,
+      fmt::format("the card does not answer reads of switches {}-{}; check `switches` and the cable",
+                  first_switch_of(block), first_switch_of(block + 1) - 1));
   if (!settings_.is_polled) return;
   missed.is_current = false;
   for (const auto& [number, state] : missed.switches) context_.set(switch_id(number), Unknown{});
