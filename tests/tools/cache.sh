@@ -1,7 +1,6 @@
 # shellcheck shell=bash
 # The cache of outside programs, and the Debian roots in it. Sourced by the scripts beside it.
 
-tools=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/panelbridge
 mkdir -p "$cache"
 
