@@ -5,13 +5,13 @@
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 #include <poll.h>
-#include <unistd.h>
 
 #include <cstring>
 #include <future>
 #include <thread>
 
 #include "bridge/files.hpp"
+#include "bridge/io/descriptor.hpp"
 
 namespace panelbridge::mqtt_view {
 namespace {
@@ -85,10 +85,6 @@ class Checkup::Steps {
   Steps(const MqttSettings& settings, const BrokerAddress& broker, Depth depth)
       : settings_(settings), broker_(broker), depth_(depth), lookup_(start_lookup(broker.endpoint)) {}
 
-  ~Steps() {
-    if (socket_ >= 0) ::close(socket_);
-  }
-
   Verdict advance() { return (this->*step_)(); }
 
  private:
@@ -116,9 +112,9 @@ class Checkup::Steps {
     if (address.size == 0) return fmt::format("its name was not found ({}); check url", address.error);
     if (depth_ == Depth::name) return "";
 
-    socket_ = ::socket(address.storage.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (socket_ < 0) return error_text(errno);
-    if (::connect(socket_, reinterpret_cast<const sockaddr*>(&address.storage), address.size) != 0 &&
+    socket_ = Descriptor{::socket(address.storage.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)};
+    if (!socket_) return error_text(errno);
+    if (::connect(socket_.get(), reinterpret_cast<const sockaddr*>(&address.storage), address.size) != 0 &&
         errno != EINPROGRESS) {
       return unreachable(errno);
     }
@@ -126,17 +122,17 @@ class Checkup::Steps {
   }
 
   Verdict await_tcp() {
-    pollfd connected{.fd = socket_, .events = POLLOUT};
+    pollfd connected{.fd = socket_.get(), .events = POLLOUT};
     if (::poll(&connected, 1, 0) <= 0) return on_timeout(unreachable(ETIMEDOUT));
     int error = 0;
     socklen_t size = sizeof error;
-    ::getsockopt(socket_, SOL_SOCKET, SO_ERROR, &error, &size);
+    ::getsockopt(socket_.get(), SOL_SOCKET, SO_ERROR, &error, &size);
     if (error != 0) return unreachable(error);
     if (!broker_.tls) return "";
 
     if (auto problem = load_files()) return problem;
     tls_.reset(SSL_new(context_.get()));
-    SSL_set_fd(tls_.get(), socket_);
+    SSL_set_fd(tls_.get(), socket_.get());
     SSL_set_verify(tls_.get(), SSL_VERIFY_PEER, nullptr);
     SSL_set1_host(tls_.get(), broker_.endpoint.host.c_str());
     std::string server_name = broker_.endpoint.host;
@@ -196,7 +192,7 @@ class Checkup::Steps {
   Instant give_up_at_ = Clock::now() + step_time;
 
   std::future<Address> lookup_;
-  int socket_ = -1;
+  Descriptor socket_;
   std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> context_{nullptr, SSL_CTX_free};
   std::unique_ptr<SSL, decltype(&SSL_free)> tls_{nullptr, SSL_free};
 };

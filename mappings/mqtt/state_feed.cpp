@@ -1,16 +1,15 @@
 #include "mappings/mqtt/state_feed.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
+
+#include "bridge/json.hpp"
 
 namespace panelbridge::mqtt_view {
 namespace {
 
 Message journal_message(const Topics& topics, bool healthy, const std::string& fault) {
-  return {topics.journal(), fmt::format(R"({{"healthy":{},"fault":{}}})", healthy, to_json(Value{fault})), 1,
-          true};
+  return {topics.journal(), JsonObject{}.add("healthy", healthy).add_text("fault", fault).text(), 1, true};
 }
 
 }  // namespace

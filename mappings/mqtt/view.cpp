@@ -90,13 +90,7 @@ class MqttView::Runner final : private Dialer::Listener {
     if (flushed_ && publisher_.is_drained()) std::exchange(flushed_, nullptr)->set_value();
     if (publisher_.is_online() != std::exchange(was_online_, publisher_.is_online())) report();
     report_soon();
-
-    const Deadline deadline = publisher_.deadline();
-    if (deadline == std::exchange(deadline_, deadline)) return;
-    timer_.at(deadline, [this] {
-      deadline_.reset();
-      advance();
-    });
+    timer_.at(publisher_.deadline(), [this] { advance(); });
   }
 
   void report_soon() {
@@ -152,7 +146,6 @@ class MqttView::Runner final : private Dialer::Listener {
   Publisher publisher_;
   Dialer dialer_;
   Timer timer_;
-  Deadline deadline_;
   bool is_stopped_ = false;
   std::shared_ptr<std::promise<void>> flushed_;
 

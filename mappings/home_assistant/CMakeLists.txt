@@ -1,0 +1,1 @@
+add_folder_library(home_assistant_view . bridge mqtt_view)

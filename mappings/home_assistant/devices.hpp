@@ -1,0 +1,53 @@
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bridge/hub.hpp"
+#include "mappings/home_assistant/announcement.hpp"
+#include "mappings/home_assistant/entities.hpp"
+
+namespace panelbridge::home_assistant {
+
+// What all announcements of one bridge have in common.
+struct Site {
+  std::string bridge_id;
+  DiscoveryForm form;
+  mqtt_view::Topics topics;
+  DiscoveryTopics discovery;
+  std::size_t max_packet_size = std::numeric_limits<std::size_t>::max();
+};
+
+// Builds the announcements of one panel a device at a time, parents first.
+class DeviceWalk {
+ public:
+  // A panel without a catalog stands for the bridge itself.
+  DeviceWalk(const Site& site, PanelInfo panel);
+
+  std::optional<Announcement> next();
+
+ private:
+  struct Stop {
+    const Device* device = nullptr;  // none for the panel itself
+    std::vector<const Point*> points;
+  };
+
+  std::vector<Announcement> announce(const Stop& stop) const;
+  bool fits(const Announcement& announcement) const;
+  std::vector<Entity> entities_of(const Stop& stop) const;
+  std::string identifier(std::string_view path) const;
+  std::string name_of(const Stop& stop) const;
+  JsonObject identity(const Stop& stop) const;
+  JsonObject availability(Needs needs, const Stop& stop) const;
+  Announcement::Part part(const Entity& entity, const Stop& stop, Needs inherited) const;
+
+  const Site& site_;
+  PanelInfo panel_;
+  std::vector<Stop> stops_;
+  std::size_t next_stop_ = 0;
+  std::vector<Announcement> ready_;  // the last goes first
+};
+
+}  // namespace panelbridge::home_assistant

@@ -1,0 +1,141 @@
+#include "mappings/home_assistant/discovery.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "mappings/home_assistant/names.hpp"
+#include "mappings/home_assistant/pass.hpp"
+
+namespace panelbridge {
+namespace {
+
+using namespace home_assistant;
+using mqtt_view::Message;
+
+// Home Assistant skips the rest of a message that meets an entity it is still setting up.
+constexpr Duration pause_between_passes = 2s;
+
+// Decides which panel gets a pass, and when.
+class Discovery final : public Announcer {
+ public:
+  Discovery(HomeAssistantSettings settings, std::string bridge_id)
+      : settings_(std::move(settings)),
+        site_{bridge_id, settings_.form, mqtt_view::Topics{bridge_id}, {settings_.prefix, bridge_id}} {
+    if (is_on()) panels_[bridge_name].info = PanelInfo{.name = bridge_name, .title = std::move(bridge_id)};
+  }
+
+  std::string filter() const override { return site_.discovery.topic("+", "+"); }
+  std::string birth_topic() const override { return is_on() ? settings_.birth_topic : ""; }
+
+  void start_over(std::size_t max_packet_size) override {
+    site_.max_packet_size = max_packet_size;
+    pass_.reset();
+    is_first_ = true;
+    for (auto& [name, panel] : panels_) {
+      panel.held.clear();
+      panel.is_due = true;
+    }
+  }
+
+  void found(const Message& retained) override {
+    const auto place = site_.discovery.locate(retained.topic);
+    auto members = place ? read_members(*place, retained.payload) : std::nullopt;
+    if (!members) return;
+    panels_[panel_of_key(place->key)].held[retained.topic] = {
+        .hash = std::hash<std::string>{}(retained.payload),
+        .members = std::move(*members),
+        .is_device = place->kind == DiscoveryTopics::device_level};
+  }
+
+  void set_panels(const std::vector<PanelInfo>& panels) override {
+    if (!is_on()) return;
+    for (const PanelInfo& info : panels) {
+      Panel& panel = panels_[info.name];
+      if (panel.info && panel.info->catalog == info.catalog && panel.info->title == info.title) continue;
+      panel.info = info;
+      panel.is_due = true;
+    }
+    for (auto& [name, panel] : panels_) {
+      if (!panel.info || name == bridge_name || std::ranges::count(panels, name, &PanelInfo::name) > 0) continue;
+      panel.info.reset();
+      panel.is_due = true;
+    }
+  }
+
+  void repeat() override {
+    for (auto& [name, panel] : panels_) {
+      for (auto& [topic, held] : panel.held) held.hash.reset();
+      panel.is_due = true;
+    }
+  }
+
+  std::optional<Message> next(Instant now, bool may_remove) override {
+    if (may_remove && !may_remove_) {
+      for (auto& [name, panel] : panels_) panel.is_due = panel.is_due || panel.has_spared_any;
+    }
+    may_remove_ = may_remove;
+
+    while (pass_ || begin_pass(now)) {
+      if (auto message = pass_->next()) {
+        current_->rests_until = now + pause_between_passes;
+
+        // The broker's answer to one shows whether its access rules allow them all.
+        if (std::exchange(is_first_, false)) message->qos = 1;
+        return message;
+      }
+      current_->is_due = current_->is_due || pass_->needs_another();
+      current_->has_spared_any = pass_->has_spared_any();
+      pass_.reset();
+    }
+    return std::nullopt;
+  }
+
+  Deadline deadline() const override {
+    Deadline first;
+    for (const auto& [name, panel] : panels_) {
+      if (panel.is_due) first = earliest({first, panel.rests_until});
+    }
+    return first;
+  }
+
+ private:
+  struct Panel {
+    std::optional<PanelInfo> info;  // empty if it is not to be announced
+    Holdings held;
+    bool is_due = true;
+    bool has_spared_any = false;
+    Instant rests_until;
+  };
+
+  bool is_on() const { return settings_.form != DiscoveryForm::off; }
+
+  bool begin_pass(Instant now) {
+    const auto is_ready = [now](const auto& entry) {
+      return entry.second.is_due && entry.second.rests_until <= now;
+    };
+    auto chosen = panels_.find(bridge_name);  // the parent of all
+    if (chosen == panels_.end() || !is_ready(*chosen)) chosen = std::ranges::find_if(panels_, is_ready);
+    if (chosen == panels_.end()) return false;
+    current_ = &chosen->second;
+    current_->is_due = false;
+    pass_.emplace(site_, current_->info, current_->held, may_remove_);
+    return true;
+  }
+
+  const HomeAssistantSettings settings_;
+  Site site_;
+  std::map<std::string, Panel> panels_;
+  bool may_remove_ = false;
+  bool is_first_ = true;
+
+  Panel* current_ = nullptr;
+  std::optional<Pass> pass_;
+};
+
+}  // namespace
+
+std::unique_ptr<Announcer> make_discovery(HomeAssistantSettings settings, std::string bridge_id) {
+  return std::make_unique<Discovery>(std::move(settings), std::move(bridge_id));
+}
+
+}  // namespace panelbridge

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "mappings/home_assistant/settings.hpp"
+#include "mappings/mqtt/announcer.hpp"
+
+namespace panelbridge {
+
+// Home Assistant's MQTT discovery. When it is off, it still removes what an earlier run announced.
+std::unique_ptr<Announcer> make_discovery(HomeAssistantSettings settings, std::string bridge_id);
+
+}  // namespace panelbridge

@@ -1,0 +1,96 @@
+#include "mappings/home_assistant/pass.hpp"
+
+#include <algorithm>
+
+namespace panelbridge::home_assistant {
+namespace {
+
+constexpr auto release_payload = R"({"migrate_discovery":true})";
+
+}  // namespace
+
+Pass::Pass(const Site& site, const std::optional<PanelInfo>& panel, Holdings& held, bool may_remove)
+    : held_(held), may_remove_(may_remove && (!panel || !panel->catalog || panel->catalog->complete)) {
+  if (panel) walk_.emplace(site, *panel);
+  for (const auto& [topic, holding] : held_) {
+    if (holding.is_released) continue;
+    for (const Member& member : holding.members) homes_.emplace(member, topic);
+  }
+}
+
+std::optional<mqtt_view::Message> Pass::next() {
+  while (messages_.empty()) {
+    if (is_done_) return std::nullopt;
+    if (const auto announcement = walk_ ? walk_->next() : std::nullopt) {
+      keep_.insert(announcement->topic);
+      if (clear_the_way(*announcement)) announce(*announcement);
+    } else {
+      erase_unwanted();
+      is_done_ = true;
+    }
+  }
+  mqtt_view::Message message = std::move(messages_.front());
+  messages_.pop_front();
+  return message;
+}
+
+// Home Assistant refuses an entity that it has under another topic. On a change of form, releasing that
+// topic first keeps the user's settings and history. Between devices, the old one removes the entity.
+bool Pass::clear_the_way(const Announcement& announcement) {
+  bool is_clear = true;
+  for (const auto& part : announcement.parts) {
+    const auto home = homes_.find(part.member);
+    if (home == homes_.end() || home->second == announcement.topic) continue;
+    const std::string& topic = home->second;
+    Held& old = held_.at(topic);
+    const bool is_announced_here = held_.contains(announcement.topic) &&
+                                   std::ranges::count(held_.at(announcement.topic).members, part.member) > 0;
+    if (is_announced_here) continue;  // an earlier run was cut short between the steps
+
+    is_clear = false;
+    if (old.is_device == announcement.is_device) continue;
+    keep_.insert(topic);
+    if (old.is_released) continue;
+    old.is_released = true;
+    old.hash.reset();
+    messages_.push_back({topic, release_payload});
+    needs_another_ = true;
+  }
+  return is_clear;
+}
+
+void Pass::announce(const Announcement& announcement) {
+  Held now{.is_device = announcement.is_device};
+  for (const auto& part : announcement.parts) now.members.push_back(part.member);
+  std::ranges::sort(now.members);
+
+  Held& before = held_[announcement.topic];
+  std::vector<Member> removed = before.members;
+  std::erase_if(removed, [&](const Member& member) { return std::ranges::binary_search(now.members, member); });
+  if (!removed.empty() && !may_remove_) {
+    has_spared_any_ = true;
+    return;
+  }
+  needs_another_ = needs_another_ || !removed.empty();
+
+  std::string payload = announcement.payload(removed);
+  now.hash = std::hash<std::string>{}(payload);
+  if (now.hash == before.hash) return;
+  before = std::move(now);
+  messages_.push_back({.topic = announcement.topic, .payload = std::move(payload), .retained = true});
+}
+
+void Pass::erase_unwanted() {
+  std::erase_if(held_, [this](const auto& entry) {
+    if (keep_.contains(entry.first)) return false;
+    if (!may_remove_) {
+      has_spared_any_ = true;
+      return false;
+    }
+    messages_.push_back(mqtt_view::erasure(entry.first));
+    needs_another_ = true;  // an entity may have been waiting for this
+    return true;
+  });
+}
+
+}  // namespace panelbridge::home_assistant

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <set>
+
+#include "mappings/home_assistant/devices.hpp"
+#include "mappings/mqtt/message.hpp"
+
+namespace panelbridge::home_assistant {
+
+// What the broker holds on one discovery topic.
+struct Held {
+  std::optional<std::size_t> hash;  // empty if the message has to be sent again
+  std::vector<Member> members;
+  bool is_device = false;
+  bool is_released = false;  // Home Assistant was told that its entities move to other topics
+};
+
+using Holdings = std::map<std::string, Held>;
+
+// One walk through a panel that brings the broker's announcements in line with it. Home Assistant needs
+// some changes in steps, with a pause between: those take a further pass.
+class Pass {
+ public:
+  // Without a panel, all that is held is unwanted.
+  Pass(const Site& site, const std::optional<PanelInfo>& panel, Holdings& held, bool may_remove);
+
+  std::optional<mqtt_view::Message> next();
+
+  bool needs_another() const { return needs_another_; }
+  bool has_spared_any() const { return has_spared_any_; }
+
+ private:
+  bool clear_the_way(const Announcement& announcement);
+  void announce(const Announcement& announcement);
+  void erase_unwanted();
+
+  std::optional<DeviceWalk> walk_;
+  Holdings& held_;
+  bool may_remove_;
+
+  std::map<Member, std::string> homes_;  // the topic of each entity, as the pass began
+  std::set<std::string> keep_;
+  std::deque<mqtt_view::Message> messages_;
+  bool is_done_ = false;
+  bool needs_another_ = false;
+  bool has_spared_any_ = false;
+};
+
+}  // namespace panelbridge::home_assistant
