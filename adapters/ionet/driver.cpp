@@ -1,0 +1,210 @@
+#include "adapters/ionet/driver.hpp"
+
+#include <fmt/core.h>
+
+#include "adapters/ionet/liveness.hpp"
+#include "adapters/ionet/points.hpp"
+#include "adapters/ionet/receiver.hpp"
+#include "adapters/ionet/repeats.hpp"
+#include "bridge/ranges.hpp"
+
+namespace panelbridge::ionet {
+namespace {
+
+// The controllers' own period for the PR operand, section 3.3.3.6.
+constexpr Duration fire_panel_lost_after = 32s;
+
+constexpr Duration diagnosis_interval = 5s;
+constexpr Duration counts_interval = 60s;
+
+// The counts roll over so that they fit a signed Modbus register.
+constexpr std::uint64_t counts_roll_over_at = 32768;
+
+class Listener : public Driver {
+ public:
+  Listener(const Settings& settings, DriverContext& context, const Memory& memory)
+      : settings_(settings),
+        context_(context),
+        receiver_(settings.crc),
+        stations_(settings.lost_after),
+        fire_panels_(fire_panel_lost_after),
+        fire_panel_numbers_(known_fire_panels(settings, memory)) {}
+
+  void on_open() override {
+    receiver_.reset();
+    start_over();
+    link_check_ = context_.now() + diagnosis_interval;
+  }
+
+  void on_bytes(ByteView bytes) override {
+    receiver_.feed(bytes, [this](const Piece& piece) { take(piece); });
+  }
+
+  Deadline deadline() const override {
+    return earliest({link_check_, counts_due_, stations_.deadline(), fire_panels_.deadline()});
+  }
+
+  void on_timer() override {
+    const Instant now = context_.now();
+    if (is_due(link_check_, now)) go_offline();
+    for (const int station : stations_.take_lost(now)) lose_station(station);
+    for (const int panel : fire_panels_.take_lost(now)) lose_fire_panel(panel);
+    if (is_due(counts_due_, now)) publish_counts();
+  }
+
+  void on_command(const Command& command) override {
+    context_.finish(command.id, Status::rejected, "the bridge only listens to IO-NET");
+  }
+
+ private:
+  void take(const Piece& piece) {
+    if (piece.verdict != Verdict::padding || !online_) heard_something_ = true;
+    switch (piece.verdict) {
+      case Verdict::good: return believe(decode(piece.frame));
+      case Verdict::unchecked:
+        if (!settings_.crc.repeat) return;
+        if (const auto message = repeats_.confirm(piece.frame)) believe(*message);
+        return;
+      case Verdict::damaged: ++crc_errors_; return context_.count("crc_errors");
+      case Verdict::noise: return context_.count("noise_bytes", piece.bytes.size());
+      case Verdict::padding: return;
+      case Verdict::identified:
+        if (online_) context_.set(crc_point, crc_in_use());
+        return context_.note(log::Level::info,
+                             fmt::format(R"(identified the CRC; crc = "{}" pins it)", crc_in_use()));
+    }
+  }
+
+  void believe(const Message& message) {
+    ++frames_;
+    context_.count("frames");
+    heard_something_ = false;
+    link_check_ = context_.now() + settings_.lost_after;
+    if (const auto codes = input_codes(message)) hear_station(message.source, *codes);
+    if (const auto zones = zone_data(message)) hear_fire_panel(*zones);
+    if (!online_) go_online();
+  }
+
+  void hear_station(int number, const InputCodes& codes) {
+    if (!settings_.stations.contains(number)) return note_stranger("station", number, "stations");
+    stations_.expect(number, context_.now());
+    const auto [last, is_first] = codes_.try_emplace(number);
+    if (!is_first && last->second == codes) return;
+    last->second = codes;
+    context_.set(station_online_point(number), true);
+    for (int input = 1; input <= inputs_per_station; ++input) {
+      const std::string& state = settings_.input_states[codes[input - 1]];
+      if (state == "normal")
+        context_.set(input_point(number, input), state);
+      else
+        context_.announce(input_point(number, input), state);
+    }
+  }
+
+  void lose_station(int number) {
+    codes_.erase(number);
+    context_.announce(station_online_point(number), false);
+    for (int input = 1; input <= inputs_per_station; ++input)
+      context_.set(input_point(number, input), Unknown());
+  }
+
+  void hear_fire_panel(const ZoneData& zones) {
+    if (!fire_panel_numbers_.contains(zones.panel)) {
+      if (zones.panel > highest_fire_panel) return;
+      if (settings_.fire_panels) return note_stranger("fire panel", zones.panel, "fire_panels");
+      fire_panel_numbers_.insert(zones.panel);
+      context_.remember(fire_panels_key, to_ranges(fire_panel_numbers_));
+      context_.describe(describe_network(settings_.stations, fire_panel_numbers_));
+    }
+    fire_panels_.expect(zones.panel, context_.now());
+    context_.set(fire_panel_online_point(zones.panel), true);
+    if (!zones.data.empty()) context_.set(zone_data_point(zones.panel), to_hex(zones.data));
+  }
+
+  void lose_fire_panel(int panel) {
+    context_.announce(fire_panel_online_point(panel), false);
+    context_.set(zone_data_point(panel), Unknown());
+  }
+
+  void note_stranger(std::string_view kind, int number, std::string_view key) {
+    if (strangers_.emplace(kind, number).second)
+      context_.note(log::Level::info,
+                    fmt::format("{} {} is on the network; add it to {} to publish it", kind, number, key));
+  }
+
+  void go_online() {
+    online_ = true;
+    for (const int station : settings_.stations) stations_.expect(station, context_.now());
+    for (const int panel : fire_panel_numbers_) fire_panels_.expect(panel, context_.now());
+    context_.set(crc_point, crc_in_use());
+    publish_counts();
+    context_.online();
+  }
+
+  void go_offline() {
+    context_.offline(diagnose());
+    if (online_) start_over();
+    receiver_.forget_unchecked();
+    link_check_ = context_.now() + diagnosis_interval;
+  }
+
+  void start_over() {
+    online_ = false;
+    repeats_ = {};
+    stations_.clear();
+    fire_panels_.clear();
+    counts_due_.reset();
+    codes_.clear();
+    heard_something_ = false;
+  }
+
+  std::string diagnose() const {
+    const CrcFinder& finder = receiver_.finder();
+    if (!heard_something_)
+      return "the network is silent; check the data and 0 V wires, and the stations' power";
+    if (finder.different_frames() < 2)
+      return fmt::format(
+          "bytes arrive, but no frames; check the wiring, and that the network runs at {} baud",
+          context_.baud());
+    if (!finder.likely())
+      return R"(frames arrive, but no known CRC fits them; crc = "repeat" believes what is heard twice alike)";
+    const std::string likely = name_of(*finder.likely());
+    if (settings_.crc.pinned)
+      return fmt::format(R"(the frames do not fit the configured CRC; they fit crc = "{}")", likely);
+    return fmt::format(R"(too few different frames to be sure of the CRC; so far they fit crc = "{}")",
+                       likely);
+  }
+
+  std::string crc_in_use() const { return receiver_.crc() ? name_of(*receiver_.crc()) : "repeat"; }
+
+  void publish_counts() {
+    context_.set(frames_point, static_cast<double>(frames_ % counts_roll_over_at));
+    context_.set(crc_errors_point, static_cast<double>(crc_errors_ % counts_roll_over_at));
+    counts_due_ = context_.now() + counts_interval;
+  }
+
+  const Settings& settings_;
+  DriverContext& context_;
+  Receiver receiver_;
+  Repeats repeats_;
+  Liveness stations_;
+  Liveness fire_panels_;
+  std::set<int> fire_panel_numbers_;
+  std::map<int, InputCodes> codes_;
+  std::set<std::pair<std::string_view, int>> strangers_;
+
+  bool online_ = false;
+  bool heard_something_ = false;  // since the last frame that was believed
+  Deadline link_check_;
+  Deadline counts_due_;
+  std::uint64_t frames_ = 0;
+  std::uint64_t crc_errors_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Driver> make_driver(const Settings& settings, DriverContext& context, const Memory& memory) {
+  return std::make_unique<Listener>(settings, context, memory);
+}
+
+}  // namespace panelbridge::ionet

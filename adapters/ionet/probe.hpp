@@ -1,0 +1,10 @@
+#pragma once
+
+#include "bridge/panel_type.hpp"
+
+namespace panelbridge::ionet {
+
+// Finds the CRC, the stations and the fire panels by listening alone.
+ErrandType probe_type();
+
+}  // namespace panelbridge::ionet

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+
+#include "adapters/ionet/codec.hpp"
+
+namespace panelbridge::ionet {
+
+// Stands in for a CRC that nobody knows: damage is unlikely to strike twice in the same way.
+class Repeats {
+ public:
+  // The message, as far as it is now to be believed. New zone data from a fire panel that was heard just
+  // before comes back without the data.
+  std::optional<Message> confirm(ByteView frame);
+
+ private:
+  bool heard_lately(ByteView frame);
+
+  std::map<int, InputCodes> last_codes_;
+  std::map<int, int> last_fire_panel_;
+  std::deque<Bytes> recent_;
+};
+
+}  // namespace panelbridge::ionet

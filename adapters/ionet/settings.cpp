@@ -1,0 +1,43 @@
+#include "adapters/ionet/settings.hpp"
+
+#include <stdexcept>
+
+#include "bridge/config/section.hpp"
+#include "bridge/ranges.hpp"
+
+namespace panelbridge::ionet {
+
+Settings read_settings(Section& section) {
+  Settings settings;
+  section.require("stations", R"("0-7")");
+  settings.stations = section.ranges("stations", 0, highest_station).value_or(std::set<int>());
+  settings.fire_panels = section.ranges("fire_panels", 0, highest_fire_panel);
+  settings.lost_after = section.duration("lost_after", 1s, 1h).value_or(settings.lost_after);
+
+  try {
+    settings.crc = parse_crc_setting(section.text("crc").value_or("auto"));
+  } catch (const std::invalid_argument& error) {
+    section.error("crc", error.what());
+  }
+  try {
+    const Words states = section.list("input_states", states_by_voltage()).value_or(states_by_voltage());
+    check_input_states(states);
+    settings.input_states = states;
+  } catch (const std::invalid_argument& error) {
+    section.error("input_states", error.what());
+  }
+  return settings;
+}
+
+std::set<int> known_fire_panels(const Settings& settings, const Memory& memory) {
+  if (settings.fire_panels) return *settings.fire_panels;
+  const auto stored = memory.find(fire_panels_key);
+  if (stored == memory.end()) return {};
+  try {
+    return parse_ranges(stored->second, 0, highest_fire_panel);
+  } catch (const std::invalid_argument&) {
+    return {};  // they will be heard again
+  }
+}
+
+}  // namespace panelbridge::ionet
