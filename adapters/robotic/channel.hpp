@@ -1,0 +1,91 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "adapters/robotic/settings.hpp"
+#include "bridge/command.hpp"
+#include "bridge/protocol.hpp"
+
+namespace panelbridge::robotic {
+
+// A transmission and, but for a call, the reply that it is sent again for.
+struct Exchange {
+  enum class Kind { output, query, call };
+
+  Kind kind = Kind::query;
+  Id id;
+  std::uint8_t value = 0;          // of an output
+  std::optional<Command> command;  // it goes ahead of those that have none
+  bool may_retry = true;
+  int tries = 0;
+  Instant submitted;
+};
+
+enum class Outcome {
+  answered,
+  sent,
+  unanswered,
+  crowded_out,  // the channel was never free for long enough
+};
+
+// Takes turns on the half-duplex radio: one transmission at a time, and none while tones arrive.
+class Channel {
+ public:
+  // No call may call back into the channel.
+  class Client {
+   public:
+    virtual ~Client() = default;
+    virtual bool is_wanted(const Exchange& /*exchange*/) const { return true; }
+    virtual void on_outcome(const Exchange& exchange, Outcome outcome) = 0;
+    virtual void on_retry() {}
+  };
+
+  Channel(const ChannelSettings& settings, Wire& wire, Client& client)
+      : settings_(settings), wire_(wire), client_(client) {}
+
+  void submit(Exchange exchange);
+  std::size_t commands_waiting() const;
+
+  // An acknowledgement goes ahead of everything else.
+  void acknowledge(const Id& id);
+  void withdraw_acknowledgement(const Id& id);
+
+  // For each message from the air, and then once for the read that they came in.
+  void hear(const Message& message);
+  void after_read(bool mid_sequence);
+
+  // Does what is due. Call it after anything above, and at the deadline.
+  void run();
+  Deadline deadline() const;
+
+  void reset();
+
+  // No command's transmission starts so late that its reply could come after this.
+  Duration command_timeout() const;
+
+ private:
+  void answer(Exchange::Kind kind, const Id& id);
+  void conclude(const Exchange& exchange, Outcome outcome);
+  void give_up_waiting();
+  void start_next();
+  void transmit(ByteView frame);
+  Bytes frame_of(const Exchange& exchange) const;
+  Instant free_at() const;
+  Instant may_start_at(const Exchange& exchange) const;
+  Duration longest_try() const;
+
+  ChannelSettings settings_;
+  Wire& wire_;
+  Client& client_;
+  std::deque<Id> acknowledgements_;
+  std::deque<Exchange> commands_;
+  std::deque<Exchange> background_;
+  std::optional<Exchange> awaited_;
+  Instant sending_until_;
+  Instant receiving_until_;
+  Instant quiet_until_;
+  Instant stragglers_until_;
+};
+
+}  // namespace panelbridge::robotic

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <memory>
+
+#include "bridge/trace.hpp"
+
+namespace panelbridge::robotic {
+
+std::unique_ptr<Explainer> make_explainer();
+
+}  // namespace panelbridge::robotic
