@@ -1,3 +1,4 @@
 // One line for each folder here, which defines `const PanelType& panel_type()` in its own namespace.
 PANEL_TYPE(rbh)
 PANEL_TYPE(zcard)
+PANEL_TYPE(ionet)
