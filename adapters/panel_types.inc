@@ -2,3 +2,4 @@
 PANEL_TYPE(rbh)
 PANEL_TYPE(zcard)
 PANEL_TYPE(ionet)
+PANEL_TYPE(robotic)
