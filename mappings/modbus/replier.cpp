@@ -2,7 +2,6 @@
 
 #include <modbus.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -10,25 +9,27 @@
 #include <stdexcept>
 
 #include "bridge/files.hpp"
+#include "bridge/io/descriptor.hpp"
 
 namespace panelbridge::modbus {
 
 struct Replier::State {
   std::unique_ptr<modbus_t, void (*)(modbus_t*)> context{modbus_new_tcp(nullptr, 0), modbus_free};
-  std::array<int, 2> ends{};
+  Descriptor library_end;
+  Descriptor our_end;
 };
 
 Replier::Replier() : state_(std::make_unique<State>()) {
-  if (!state_->context ||
-      socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, state_->ends.data()) != 0) {
+  std::array<int, 2> ends{};
+  if (!state_->context || socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     throw std::runtime_error("cannot set up libmodbus: " + error_text(errno));
   }
-  modbus_set_socket(state_->context.get(), state_->ends[0]);
+  state_->library_end = Descriptor(ends[0]);
+  state_->our_end = Descriptor(ends[1]);
+  modbus_set_socket(state_->context.get(), state_->library_end.get());
 }
 
-Replier::~Replier() {
-  for (const int end : state_->ends) close(end);
-}
+Replier::~Replier() = default;
 
 void Replier::accept(ByteView frame, const Query& query, Values read, Bytes& output) {
   // The mapping is a window on just this request. What a write leaves in it is thrown away.
@@ -51,7 +52,7 @@ void Replier::accept(ByteView frame, const Query& query, Values read, Bytes& out
   std::ranges::copy(frame, buffer.begin());
   modbus_reply(state_->context.get(), buffer.data(), static_cast<int>(frame.size()), &window);
 
-  const ssize_t size = recv(state_->ends[1], buffer.data(), buffer.size(), 0);
+  const ssize_t size = recv(state_->our_end.get(), buffer.data(), buffer.size(), 0);
   if (size > 0) {
     output.insert(output.end(), buffer.begin(), buffer.begin() + size);
   } else {
