@@ -1,0 +1,124 @@
+#include "mappings/web/gate.hpp"
+
+#include <openssl/crypto.h>
+#include <openssl/evp.h>
+
+#include "bridge/bytes.hpp"
+#include "bridge/log.hpp"
+
+namespace panelbridge::web {
+namespace {
+
+constexpr int free_guesses = 5;
+constexpr Duration time_per_guess = 30s;
+constexpr std::size_t most_guessers = 64;
+
+std::string host_of(const std::string& authority) {
+  if (authority.starts_with('[')) return authority.substr(1, authority.find(']') - 1);
+  std::string host = to_lower(authority.substr(0, authority.find(':')));
+  if (host.ends_with('.')) host.pop_back();
+  return host;
+}
+
+// The password of a Basic authorization. Any user name will do.
+std::optional<std::string> password_in(const std::string& authorization) {
+  const Words parts = split_words(authorization);
+  if (parts.size() != 2 || !equal_ignoring_case(parts[0], "Basic")) return std::nullopt;
+  const Bytes encoded = bytes_of(parts[1]);
+  Bytes decoded(encoded.size() + 1);
+  if (EVP_DecodeBlock(decoded.data(), encoded.data(), static_cast<int>(encoded.size())) < 0)
+    return std::nullopt;
+
+  // The padding decodes to zeros.
+  std::string credentials = text_of(decoded);
+  credentials.resize(credentials.find('\0'));
+  const auto colon = credentials.find(':');
+  if (colon == std::string::npos) return std::nullopt;
+  return credentials.substr(colon + 1);
+}
+
+HttpResponse ask_for_password() {
+  return {.status = HttpStatus::unauthorized,
+          .body = "Give the password from [web] in the config, with any user name.\n",
+          .headers = {{"WWW-Authenticate", R"(Basic realm="panelbridge", charset="UTF-8")"}}};
+}
+
+HttpResponse ask_to_wait(Duration wait) {
+  const auto seconds = std::chrono::ceil<std::chrono::seconds>(wait).count();
+  return {.status = HttpStatus::too_many_requests,
+          .body = fmt::format("Too many wrong passwords. Try again in {} s.\n", seconds),
+          .headers = {{"Retry-After", std::to_string(seconds)}}};
+}
+
+}  // namespace
+
+Gate::Gate(const WebSettings& settings) : hosts_(settings.hosts) {
+  if (!settings.password.empty()) password_ = digest_of(settings.password);
+}
+
+// Digests are of one length, so comparing them gives away neither a password's start nor its size.
+Gate::Digest Gate::digest_of(std::string_view password) {
+  Digest digest{};
+  if (EVP_Digest(password.data(), password.size(), digest.data(), nullptr, EVP_sha256(), nullptr) != 1) {
+    throw std::runtime_error("OpenSSL has no SHA-256");
+  }
+  return digest;
+}
+
+Gate::Verdict Gate::check_host(const HttpRequest& request) const {
+  const std::string host = host_of(request.headers.get("host"));
+  if (is_ip_address(host) || contains(hosts_, host)) return std::nullopt;
+  return HttpResponse{
+      HttpStatus::forbidden,
+      fmt::format("This bridge does not answer to the name \"{}\". Use its IP address, or add the "
+                  "name to hosts under [web].\n",
+                  printable(host))};
+}
+
+Gate::Verdict Gate::check_password(const HttpRequest& request, Instant now) {
+  if (!password_) return std::nullopt;
+  const auto given = password_in(request.headers.get("authorization"));
+  if (!given) return ask_for_password();
+
+  // The right password must wait too, or the refusal would tell a guesser that a guess was wrong.
+  Guesser& client = guesser(request.client, now);
+  const Duration wait = client.forgiven_at - now - (free_guesses - 1) * time_per_guess;
+  if (wait > Duration::zero()) return ask_to_wait(wait);
+
+  const Digest guess = digest_of(*given);
+  if (CRYPTO_memcmp(guess.data(), password_->data(), guess.size()) == 0) return std::nullopt;
+
+  // A forgotten tab that repeats an old password is not guessing, and must not lock its owner out.
+  if (guess != client.last_guess) {
+    if (client.forgiven_at <= now) log::warning("web", "wrong password from {}", request.client);
+    client = {client.forgiven_at + time_per_guess, guess};
+  }
+  return ask_for_password();
+}
+
+Gate::Guesser& Gate::guesser(const std::string& client, Instant now) {
+  std::erase_if(guessers_, [&](const auto& entry) { return entry.second.forgiven_at <= now; });
+  // Past the bound, all further addresses share one allowance.
+  const bool has_room = guessers_.size() < most_guessers || guessers_.contains(client);
+  return guessers_.try_emplace(has_room ? client : "", Guesser{now}).first->second;
+}
+
+Gate::Verdict Gate::check_command(const HttpRequest& request) const {
+  if (!password_) {
+    return HttpResponse{HttpStatus::forbidden,
+                        "The page is read-only until a password is set under [web].\n"};
+  }
+  const std::string host = request.headers.get("host");
+  if (!contains({"", "http://" + host, "https://" + host}, request.headers.get("origin")) ||
+      !contains({"", "same-origin"}, request.headers.get("sec-fetch-site"))) {
+    return HttpResponse{HttpStatus::forbidden, "Commands from another site are refused.\n"};
+  }
+  // No form can send this type, and no foreign script may without our consent.
+  if (!equal_ignoring_case(trim(split(request.headers.get("content-type"), ';').front()),
+                           "application/json")) {
+    return HttpResponse{HttpStatus::unsupported_media_type, "Send a command as application/json.\n"};
+  }
+  return std::nullopt;
+}
+
+}  // namespace panelbridge::web

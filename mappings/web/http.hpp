@@ -1,0 +1,54 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace panelbridge::web {
+
+constexpr std::size_t max_body_size = 4096;
+
+class Fields : public std::map<std::string, std::string> {
+ public:
+  using map::map;
+
+  // Empty if absent.
+  std::string get(const std::string& name) const { return contains(name) ? at(name) : ""; }
+};
+
+struct HttpRequest {
+  std::string method = "GET";
+  std::string path;
+  Fields query;
+  Fields headers;  // names in lower case
+  std::string body;
+  std::string client;  // an IP address
+};
+
+enum class HttpStatus : unsigned {
+  ok = 200,
+  accepted = 202,
+  bad_request = 400,
+  unauthorized = 401,
+  forbidden = 403,
+  not_found = 404,
+  method_not_allowed = 405,
+  content_too_large = 413,
+  unsupported_media_type = 415,
+  too_many_requests = 429,
+  unavailable = 503,
+};
+
+// Gives the next piece of a long body each time the client is ready for it, and at last an empty one.
+using Pieces = std::function<std::string()>;
+
+struct HttpResponse {
+  HttpStatus status = HttpStatus::ok;
+  std::string body;
+  std::string content_type = "text/plain; charset=utf-8";
+  Fields headers;
+  Pieces rest;  // optional; follows the body
+};
+
+}  // namespace panelbridge::web

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "bridge/hub.hpp"
+
+namespace panelbridge::web {
+
+// The health of the bridge in Prometheus's text format. It holds no point's value.
+std::string metrics_text(const Hub& hub);
+
+}  // namespace panelbridge::web

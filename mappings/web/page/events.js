@@ -1,0 +1,80 @@
+// The newest events of the journal.
+
+import { el } from "./dom.js";
+import { panelPicker, searchBox, toolbar, whenEmpty } from "./widgets.js";
+import { matcher, moment, sentence, spaced } from "./words.js";
+
+/** @import { PanelEvent } from "./api.js" */
+/** @import { Child } from "./dom.js" */
+/** @import { Site } from "./site.js" */
+/** @import { Context } from "./widgets.js" */
+
+const filter = { search: "" };
+
+/**
+ * @param {Site} site
+ * @param {PanelEvent} entry
+ * @returns {{what: string, details: string}}
+ */
+function describe(site, entry) {
+  const { event } = entry;
+  const panel = site.panels.find(({ name }) => name === entry.panel);
+  const point = panel?.byId.get(event.point ?? "")?.name ?? event.point;
+
+  /** The fields that have their place in the words. */
+  const told = ["seq", "time", "event_type", "point", "delayed", "name"];
+  let what = [sentence(event.event_type), point].filter(Boolean).join(": ");
+  if (event.event_type === "change") {
+    what = `${point} → ${spaced(String(event.value))}`;
+    told.push("value", "previous");
+  } else if (event.event_type === "command") {
+    what = `${point}: command ${spaced(String(event.value ?? ""))} ${event.status}`;
+    told.push("value", "status", "id");
+  } else if (typeof event.text === "string") {
+    what = [event.text, point].filter(Boolean).join(": ");
+    told.push("text");
+  }
+  const fields = Object.entries(event).filter(([key, value]) => !told.includes(key) && value !== null);
+  const details = [
+    panel?.news.title ?? entry.panel,
+    ...fields.map(([key, value]) => (key === "reason" ? value : `${spaced(key)} ${value}`)),
+  ];
+  return { what, details: details.join(" · ") };
+}
+
+/**
+ * Newest first.
+ * @param {Context} context
+ * @param {() => PanelEvent[]} read
+ */
+export function eventList({ site, scope }, read) {
+  return scope.list(el("ol", { class: "events" }), () => [...read()].reverse(), (entry) => {
+    const { what, details } = describe(site, entry);
+    const { time, seq } = entry.event;
+    return el(
+      "li",
+      {},
+      el("time", { datetime: time, title: `Event ${seq}, ${time}` }, moment(time)),
+      el("span", {}, what),
+      el("span", { class: "quiet" }, details),
+    );
+  });
+}
+
+/**
+ * @param {Context} context
+ * @returns {Child[]}
+ */
+export function eventsView(context) {
+  const { site, scope, panel } = context;
+  const wanted = () => {
+    const matches = matcher(filter.search);
+    return site.events
+      .filter((entry) => !panel || entry.panel === panel.name)
+      .filter((entry) => matches([...Object.values(describe(site, entry)), entry.event.point].join(" ")));
+  };
+  return [
+    toolbar(panelPicker(context), searchBox(scope, "Search events", filter)),
+    el("div", { class: "card" }, eventList(context, wanted), whenEmpty("No recent event matches.")),
+  ];
+}

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+
+#include "bridge/journal/journal.hpp"
+#include "mappings/web/gate.hpp"
+#include "mappings/web/trace_log.hpp"
+#include "mappings/web/tracker.hpp"
+
+namespace panelbridge::web {
+
+// Answers each HTTP request. It has no socket, and is called from one thread at a time.
+class Routes {
+ public:
+  Routes(WebSettings settings, Hub& hub, Journal& journal);
+
+  HttpResponse answer(const HttpRequest& request, Instant now);
+
+ private:
+  HttpResponse get(const HttpRequest& request, Instant now);
+  HttpResponse news(const Fields& query, Instant now);
+  HttpResponse catalog(const std::string& panel) const;
+  HttpResponse command(const HttpRequest& request);
+
+  WebSettings settings_;
+  Hub& hub_;
+  Journal& journal_;
+  Gate gate_;
+  Tracker tracker_;
+  TraceLog trace_log_;
+  std::string run_;  // differs after a restart or a reload, when a browser's revision means nothing
+};
+
+}  // namespace panelbridge::web

@@ -1,0 +1,53 @@
+#include "mappings/web/settings.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+
+namespace panelbridge {
+namespace {
+
+Words own_names() {
+  std::array<char, 256> buffer{};
+  gethostname(buffer.data(), buffer.size() - 1);
+  const std::string name = to_lower(buffer.data());
+  return {"localhost", name, name + ".local"};
+}
+
+Words read_hosts(Section& section) {
+  Words hosts = own_names();
+  for (const auto& host : section.list("hosts").value_or(Words{})) {
+    if (host.empty() || host.find_first_of(":/* ") != std::string::npos) {
+      section.error("hosts",
+                    fmt::format(R"("{}" is not a host name; write the name alone, as in "bridge.lan")",
+                                printable(host)));
+    }
+    hosts.push_back(to_lower(host));
+  }
+  return hosts;
+}
+
+}  // namespace
+
+WebSettings read_web_settings(Section& section, std::string bridge_id) {
+  WebSettings settings{.bridge_id = std::move(bridge_id)};
+  settings.listen = section.listen_address("listen").value_or(settings.listen);
+  settings.hosts = read_hosts(section);
+  settings.public_metrics = section.flag("public_metrics").value_or(settings.public_metrics);
+
+  const auto password = section.secret("password");
+  settings.password = password.value_or("");
+  if (password && password->empty()) {
+    section.error("password", "the password is empty; choose one, or remove the key for a read-only page");
+  }
+  if (!section.has("password") && !section.has("password_file") &&
+      !is_loopback_address(settings.listen.host)) {
+    section.error("listen",
+                  "the page shows the state of the building, so it listens beyond loopback only with a "
+                  "password; add password or password_file under [web]");
+  }
+  return settings;
+}
+
+}  // namespace panelbridge
