@@ -1,0 +1,94 @@
+#include "logic/runner.hpp"
+
+#include <utility>
+
+#include "bridge/log.hpp"
+
+namespace panelbridge::logic {
+namespace {
+
+constexpr std::size_t max_backlog = 200'000;
+
+}  // namespace
+
+Runner::Runner(PanelInfo info, Settings settings, Hub& hub)
+    : hub_(hub),
+      name_(info.name),
+      worker_(info.name),
+      timer_(worker_),
+      automation_(info, std::move(settings), Clock::now()),
+      panels_(automation_.panels()) {
+  // No point is writable, so no command ever comes.
+  hub_.add_panel(std::move(info), [](const Command&) {});
+  worker_.post([this] {
+    deliver();
+    hub_.attach(*this);
+    worker_.post([this] { hub_.set_online(name_); });
+  });
+}
+
+// The worker is what attaches, so it must end before the last detach.
+Runner::~Runner() {
+  worker_.join();
+  hub_.detach(*this);
+  hub_.set_stopped(name_);
+}
+
+void Runner::on_panel(const PanelState& panel) {
+  if (panels_.contains(panel.info.name)) post([this, panel](Instant at) { automation_.on_panel(panel, at); });
+}
+
+void Runner::on_panel_removed(const std::string& panel) {
+  if (panels_.contains(panel)) post([this, panel](Instant at) { automation_.on_panel_removed(panel, at); });
+}
+
+void Runner::on_changes(const std::string& panel, const std::vector<Change>& changes) {
+  if (!panels_.contains(panel) || is_overrun_) return;
+  if (backlog_ > max_backlog) {
+    is_overrun_ = true;
+    worker_.post([this] { start_afresh(); });
+    return;
+  }
+  backlog_ += changes.size();
+  post([this, panel, changes](Instant at) {
+    automation_.on_changes(panel, changes, at);
+    backlog_ -= changes.size();
+  });
+}
+
+void Runner::on_link(const std::string& panel, bool online) {
+  if (!panels_.contains(panel) || is_overrun_) return;
+  post([this, panel, online](Instant at) { automation_.on_link(panel, online, at); });
+}
+
+void Runner::on_result(const Result& result) {
+  if (result.source != automation_.source()) return;
+  post([this, result](Instant at) { automation_.on_result(result, at); });
+}
+
+void Runner::post(std::function<void(Instant at)> task) {
+  worker_.post([this, task = std::move(task), at = Clock::now()] {
+    task(at);
+    deliver();
+  });
+}
+
+void Runner::deliver() {
+  Effects effects = automation_.collect(Clock::now());
+  for (Request& request : effects.requests) hub_.submit(std::move(request));
+  if (!effects.changes.empty()) hub_.update(name_, std::move(effects.changes));
+  // Through the queue, so that a timer never overtakes a change that came before it.
+  timer_.at(automation_.deadline(), [this] { post([this](Instant at) { automation_.on_deadline(at); }); });
+}
+
+// What was missed makes every panel unknown for a moment, so that no action fires on an old edge.
+void Runner::start_afresh() {
+  log::warning(name_, "the program cannot keep up and has missed changes; reading its panels again");
+  hub_.detach(*this);
+  for (const std::string& panel : panels_) automation_.on_panel_removed(panel, Clock::now());
+  deliver();
+  is_overrun_ = false;
+  hub_.attach(*this);
+}
+
+}  // namespace panelbridge::logic

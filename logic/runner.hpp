@@ -1,0 +1,41 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <set>
+#include <string>
+
+#include "bridge/hub.hpp"
+#include "bridge/io/loop.hpp"
+#include "logic/automation.hpp"
+
+namespace panelbridge::logic {
+
+// Runs a program on a thread of its own, as a panel of the hub. Its owner removes the panel afterwards.
+class Runner : private Observer {
+ public:
+  Runner(PanelInfo info, Settings settings, Hub& hub);
+  ~Runner() override;
+
+ private:
+  void on_panel(const PanelState& panel) override;
+  void on_panel_removed(const std::string& panel) override;
+  void on_changes(const std::string& panel, const std::vector<Change>& changes) override;
+  void on_link(const std::string& panel, bool online) override;
+  void on_result(const Result& result) override;
+
+  void post(std::function<void(Instant at)> task);
+  void deliver();
+  void start_afresh();
+
+  Hub& hub_;
+  const std::string name_;
+  Worker worker_;
+  Timer timer_;
+  Automation automation_;
+  const std::set<std::string> panels_;
+  std::atomic<std::size_t> backlog_ = 0;  // changes posted and not yet worked on
+  std::atomic<bool> is_overrun_ = false;
+};
+
+}  // namespace panelbridge::logic
