@@ -98,11 +98,15 @@ function pause() {
   });
 }
 
-await site.sync();
-bindPage();
-for (;;) {
-  await pause();
+async function run() {
   await site.sync();
-  page.refresh();
-  dialogScope.refresh();
+  bindPage();
+  for (;;) {
+    await pause();
+    await site.sync();
+    page.refresh();
+    dialogScope.refresh();
+  }
 }
+
+run();
