@@ -54,7 +54,7 @@ class Stream {
   void finish(std::vector<TraceLine>& lines) {
     losses_.noise_bytes += std::exchange(unread_, {}).size();
     report_losses(lines);
-    if (reader_.is_inside_frame()) lines.push_back({direction_, "", "the capture ends in mid-frame"});
+    if (reader_.is_inside_frame()) lines.push_back(remark("the capture ends in mid-frame"));
   }
 
  private:
@@ -111,11 +111,14 @@ class Stream {
     if (noise_bytes > 0) {
       const auto* cause =
           channel_ ? "that this key does not open" : "outside any frame (noise, or encryption)";
-      lines.push_back({direction_, std::string(hidden_byte),
-                       fmt::format("{} byte{} {}", noise_bytes, noise_bytes == 1 ? "" : "s", cause)});
+      lines.push_back(remark(fmt::format("{} byte{} {}", noise_bytes, noise_bytes == 1 ? "" : "s", cause)));
     }
-    if (bad_frames > 0)
-      lines.push_back({direction_, std::string(hidden_byte), "a broken frame: cut short, or a wrong CRC"});
+    if (bad_frames > 0) lines.push_back(remark("a broken frame (cut short, or a wrong CRC)"));
+  }
+
+  TraceLine remark(std::string_view text) const {
+    return {direction_, "",
+            fmt::format("{} the panel: {}", direction_ == Direction::to_panel ? "to" : "from", text)};
   }
 
   Direction direction_;
