@@ -1,1 +1,195 @@
-int main() {}
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <iostream>
+
+#include "adapters/registry.hpp"
+#include "app/config.hpp"
+#include "app/subcommands.hpp"
+#include "bridge/version.hpp"
+
+namespace panelbridge {
+namespace {
+
+constexpr auto line_actions = R"(Every simulator also takes:
+  mute, unmute    cut and mend the line
+  hang-up         drop the connection, or unplug the port
+  send HEX        put these bytes on the line
+  wander COUNT    make that many random changes)";
+
+// Builds the command line. The subcommand that is chosen leaves its job in `job_`.
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "panelbridge " + std::string(version()));
+    app_.require_subcommand(1);
+    add_config_commands();
+    CLI::App& simulators = add_group("simulate", "Play a panel on a TCP port or a pty");
+    CLI::App& probes = add_group("probe", "Find what is on a link, and print a config section");
+    CLI::App& decoders = add_group("decode", "Explain a hex capture or a trace, frame by frame");
+    for (const PanelType* type : panel_types()) {
+      add_simulator(simulators, *type);
+      add_probe(probes, *type);
+      add_decoder(decoders, *type);
+      add_tools(*type);
+    }
+  }
+
+  int run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      if (error.get_exit_code() == 0) return app_.exit(error);
+      std::cerr << "panelbridge: " << explain(error) << "\nRun with --help for more information.\n";
+      return exit_bad_input;
+    }
+    return job_();
+  }
+
+ private:
+  // The parser says only that a subcommand is required, even if the user gave a wrong one.
+  std::string explain(const CLI::ParseError& error) const {
+    const CLI::App* reached = &app_;
+    while (!reached->get_subcommands().empty()) reached = reached->get_subcommands().front();
+    Words choices;
+    for (const CLI::App* choice : reached->get_subcommands({})) choices.push_back(choice->get_name());
+    if (choices.empty()) return error.what();
+    const Words given = reached->remaining();
+    return (given.empty() ? "" : printable(given.front()) + " is not known; ") + "choose one of " +
+           join(choices, ", ");
+  }
+
+  CLI::App& add_group(const std::string& name, const std::string& help) {
+    return *app_.add_subcommand(name, help)->require_subcommand(1);
+  }
+
+  CLI::App& add(CLI::App& parent, const std::string& name, const std::string& help,
+                std::function<int()> job) {
+    return *parent.add_subcommand(name, help)->callback([this, job = std::move(job)] { job_ = job; });
+  }
+
+  CLI::App& add_with_config(const std::string& name, const std::string& help, std::function<int()> job) {
+    CLI::App& command = add(app_, name, help, std::move(job));
+    command.add_option("-c,--config", config_file_, "The config file")->capture_default_str();
+    return command;
+  }
+
+  void add_config_commands() {
+    static const std::map<std::string, log::Level> levels{
+        {"trace", log::Level::trace},  {"debug", log::Level::debug},     {"info", log::Level::info},
+        {"warn", log::Level::warning}, {"warning", log::Level::warning}, {"error", log::Level::error}};
+    add_with_config("run", "Run the bridge; SIGHUP reloads the config",
+                    [this] { return panelbridge::run(config_file_, levels.at(log_level_)); })
+        .add_option("--log-level", log_level_, "Level trace shows the frames")
+        ->check(CLI::IsMember(Words{"trace", "debug", "info", "warn", "warning", "error"}))
+        ->capture_default_str();
+    add_with_config("check", "Validate the config, and open nothing", [this] { return check(config_file_); });
+    CLI::App& list =
+        add_with_config("points", "List the points", [this] { return points(config_file_, points_); });
+    list.add_option("--format", points_.format)
+        ->check(CLI::IsMember(Words{"table", "csv", "json"}))
+        ->capture_default_str();
+    list.add_option("-o,--output", points_.output, "Write to this file, which may be the points file itself");
+    add_with_config("health", "Ask the running bridge whether it is well",
+                    [this] { return health(config_file_); });
+  }
+
+  static void add_type_options(CLI::App& command, const std::vector<Option>& options,
+                               TypeArguments& arguments) {
+    command.add_option_function<unsigned>(
+        "--baud", [&](unsigned baud) { arguments.baud = baud; }, "The line's speed");
+    for (const Option& option : options) {
+      const auto set = [&arguments, name = option.name](const std::string& value) {
+        arguments.options[name] = value;
+      };
+      if (option.is_flag) {
+        command.add_flag_callback("--" + option.name, [set] { set("true"); }, option.help);
+      } else {
+        command.add_option_function<std::string>("--" + option.name, set, option.help)
+            ->default_str(option.fallback);
+      }
+    }
+  }
+
+  void add_link(CLI::App& command, const ErrandType& errand) {
+    command.add_option("LINK", errand_.link, "A serial device, or tcp://host:port")->required();
+    add_type_options(command, errand.options, errand_);
+  }
+
+  void add_simulator(CLI::App& group, const PanelType& type) {
+    CLI::App& command =
+        add(group, type.name, type.summary, [this, &type] { return simulate(type, simulate_); });
+    auto* listen =
+        command.add_option("--listen", simulate_.listen, "ADDRESS:PORT; by default a free port on 127.0.0.1");
+    command.add_option("--pty", simulate_.pty, "Make this path a serial port instead")->excludes(listen);
+    command.add_flag("--pace", simulate_.pace, "Take as long as a serial line would");
+    command.add_option("--wander", simulate_.wander, "Make a random change this often, such as 2s");
+    command.add_option("--seed", simulate_.seed, "For the random changes")->capture_default_str();
+    add_type_options(command, type.simulator.options, simulate_);
+    command.footer("Type these on standard input:\n" + std::string(trim(type.simulator.actions)) + "\n\n" +
+                   line_actions);
+  }
+
+  void add_probe(CLI::App& group, const PanelType& type) {
+    CLI::App& command = add(group, type.name, type.summary, [this, &type] {
+      return probe(type, errand_, panel_name_.empty() ? type.name : panel_name_);
+    });
+    command.add_option("--name", panel_name_, "The panel's name in the printed section");
+    add_link(command, type.probe);
+  }
+
+  void add_decoder(CLI::App& group, const PanelType& type) {
+    CLI::App& command = add(group, type.name, type.summary, [this, &type] { return decode(type, decode_); });
+    auto* file =
+        command.add_option("FILE", decode_.file, "Hex, or a log at level trace; by default standard input");
+    command.add_option("--link", decode_.link, "Listen to this link instead, without writing to it")
+        ->excludes(file);
+    command.add_option("--panel", decode_.panel, "Take only this panel's lines of a log");
+    command.add_flag("--to-panel", decode_.to_panel, "Bare bytes went to the panel, not came from it");
+    command.add_flag("--binary", decode_.binary, "The file holds raw bytes");
+    add_type_options(command, type.decoder.options, decode_);
+  }
+
+  void add_tools(const PanelType& type) {
+    if (type.tools.empty()) return;
+    CLI::App& group = add_group(type.name, "Tools for " + type.summary);
+    for (const ErrandType& tool : type.tools) {
+      add_link(
+          add(group, tool.name, tool.help, [this, &type, &tool] { return use_tool(type, tool, errand_); }),
+          tool);
+    }
+  }
+
+  CLI::App app_{"Puts legacy security, access and fire panels on MQTT and Modbus TCP.", "panelbridge"};
+  std::function<int()> job_;
+
+  std::string config_file_ = "/etc/panelbridge/panelbridge.toml";
+  std::string log_level_ = "info";
+  PointsArguments points_;
+  SimulateArguments simulate_;
+  TypeArguments errand_;
+  std::string panel_name_;
+  DecodeArguments decode_;
+};
+
+}  // namespace
+}  // namespace panelbridge
+
+int main(int argc, char** argv) {
+  using namespace panelbridge;
+  // A closed socket, and a file at its size limit, are errors to handle rather than reasons to die.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  try {
+    return CommandLine().run(argc, argv);
+  } catch (const BadConfig& bad) {
+    for (const ConfigError& error : bad.errors) std::cerr << to_text(error) << '\n';
+    return exit_bad_input;
+  } catch (const std::invalid_argument& error) {
+    std::cerr << "panelbridge: " << error.what() << '\n';
+    return exit_bad_input;
+  } catch (const std::exception& error) {
+    if (!std::ferror(stdout) || errno != EPIPE) std::cerr << "panelbridge: " << error.what() << '\n';
+    return exit_failed;
+  }
+}

@@ -14,7 +14,10 @@ struct Family {
 class Editor {
  public:
   explicit Editor(Description& description) : description_(description) {
-    for (Point& point : description.points) points_[point.id] = &point;
+    for (Point& point : description.points) {
+      points_[point.id] = &point;
+      own_names_[point.id] = point.name;
+    }
     for (std::size_t i = 0; i < description.devices.size(); ++i) devices_[description.devices[i].id] = i;
   }
 
@@ -22,7 +25,8 @@ class Editor {
     const auto found = points_.find(id);
     if (found == points_.end()) return;
     const Family family = family_of(*found->second);
-    if (wish.name) rename(family, *wish.name);
+    // An exported list repeats every name, and those must not undo the renaming of a parent.
+    if (wish.name && *wish.name != own_names_[id]) rename(family, *wish.name);
     if (wish.area) move(family, *wish.area);
     if (wish.device_class) family.head.device_class = *wish.device_class;
     if (wish.history) family.head.history = *wish.history;
@@ -91,6 +95,7 @@ class Editor {
   Description& description_;
   std::map<std::string, Point*> points_;
   std::map<std::string, std::size_t> devices_;
+  std::map<std::string, std::string> own_names_;
   std::set<std::string> hidden_;
 };
 

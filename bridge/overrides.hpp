@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <optional>
 #include <string>
@@ -17,7 +18,22 @@ struct Override {
   std::optional<bool> read_only;
   std::optional<bool> hidden;
   std::optional<bool> history;
+
+  bool operator==(const Override&) const = default;
 };
+
+// The fields by their key in the config, which is also their column in a points file.
+template <class Type>
+struct OverrideField {
+  std::string_view key;
+  std::optional<Type> Override::* member;
+};
+constexpr std::array<OverrideField<std::string>, 3> override_texts{
+    {{"name", &Override::name}, {"device_class", &Override::device_class}, {"area", &Override::area}}};
+constexpr std::array<OverrideField<bool>, 4> override_flags{{{"invert", &Override::invert},
+                                                             {"read_only", &Override::read_only},
+                                                             {"hidden", &Override::hidden},
+                                                             {"history", &Override::history}}};
 
 using Overrides = std::map<std::string, Override, std::less<>>;
 

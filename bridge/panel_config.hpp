@@ -22,12 +22,11 @@ struct PanelConfig {
   Overrides overrides;
   std::shared_ptr<const PanelSettings> settings;
 
-  std::shared_ptr<const Catalog> catalog_of(Description description) const {
-    return std::make_shared<const Catalog>(apply_overrides(std::move(description), overrides));
-  }
-
-  PanelInfo info(const Memory& memory) const {
-    return {name, title, type->name, to_text(link), modbus_unit, catalog_of(settings->describe(memory))};
+  // With the installer's overrides applied.
+  PanelInfo info(Description description) const {
+    return {name,        title,
+            type->name,  to_text(link),
+            modbus_unit, std::make_shared<const Catalog>(apply_overrides(std::move(description), overrides))};
   }
 };
 

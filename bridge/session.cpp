@@ -14,7 +14,7 @@ Session::Session(PanelConfig config, Hub& hub, Store& store, Wire& wire, Loop::P
       post_(std::move(post)),
       after_call_(std::move(after_call)) {
   const Memory memory = store_.recall(config_.name);
-  PanelInfo info = config_.info(memory);
+  PanelInfo info = config_.info(config_.settings->describe(memory));
   catalog_ = info.catalog;
   driver_ = config_.settings->make_driver(*this, memory);
   hub_.add_panel(std::move(info), [this](Command command) {
@@ -130,7 +130,7 @@ void Session::send(ByteView bytes) {
 }
 
 void Session::describe(Description description) {
-  auto catalog = config_.catalog_of(std::move(description));
+  auto catalog = config_.info(std::move(description)).catalog;
   if (static_cast<const Description&>(*catalog) == *catalog_) return;
   flush_changes();
   catalog_ = std::move(catalog);

@@ -12,6 +12,7 @@
 #include <stdexcept>
 
 #include "bridge/files.hpp"
+#include "bridge/text.hpp"
 
 namespace panelbridge {
 namespace {
@@ -47,11 +48,13 @@ bool is_pseudo_terminal(const Descriptor& port) {
 
 }  // namespace
 
-std::vector<unsigned> supported_bauds() {
-  std::vector<unsigned> bauds;
-  bauds.reserve(speeds.size());
-  for (const auto& [baud, speed] : speeds) bauds.push_back(baud);
-  return bauds;
+std::optional<std::string> check_baud(unsigned baud) {
+  if (speeds.contains(baud)) return {};
+  Words known;
+  for (const auto& [rate, speed] : speeds) known.push_back(std::to_string(rate));
+  const auto guess = closest(std::to_string(baud), known);
+  return fmt::format("baud {} is not supported; {}use one of {}", baud,
+                     guess ? "did you mean " + *guess + "? Otherwise " : "", join(known, ", "));
 }
 
 Descriptor open_serial_port(const std::string& device, unsigned baud) {

@@ -1,13 +1,14 @@
 #pragma once
 
+#include <optional>
 #include <string>
-#include <vector>
 
 #include "bridge/io/descriptor.hpp"
 
 namespace panelbridge {
 
-std::vector<unsigned> supported_bauds();
+// What is wrong with a baud rate, if anything.
+std::optional<std::string> check_baud(unsigned baud);
 
 // Opens and locks a port: raw, 8N1, no flow control. Throws std::runtime_error with the cause and the remedy.
 Descriptor open_serial_port(const std::string& device, unsigned baud);

@@ -15,6 +15,8 @@ struct JournalSettings {
   std::filesystem::path state_dir;
   std::size_t max_events = 100'000;
   Duration max_age = 90 * 24h;
+
+  bool operator==(const JournalSettings&) const = default;
 };
 
 struct StoredEvent {

@@ -1,0 +1,27 @@
+#include "app/config.hpp"
+#include "app/subcommands.hpp"
+
+namespace panelbridge {
+namespace {
+
+std::string counted(std::size_t count, std::string_view thing) {
+  return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
+}
+
+}  // namespace
+
+int check(const std::string& config_file) {
+  const Config config = load_config(config_file);
+  std::size_t point_count = 0;
+  for (const auto& [panel, from_file] : config.listings) point_count += panel.catalog->points.size();
+  fmt::print("{} is valid: {}, {}\n", config_file, counted(config.panels.size(), "panel"),
+             counted(point_count, "point"));
+  for (const auto& [panel, from_file] : config.listings) {
+    if (!panel.catalog->complete) fmt::print("note: {} will learn more points from its panel\n", panel.name);
+    if (config.modbus && !panel.modbus_unit)
+      fmt::print("note: {} has no modbus_unit, so it is not on Modbus\n", panel.name);
+  }
+  return 0;
+}
+
+}  // namespace panelbridge

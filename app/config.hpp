@@ -1,0 +1,58 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bridge/config/section.hpp"
+#include "bridge/journal/journal.hpp"
+#include "bridge/panel_config.hpp"
+#include "mappings/home_assistant/settings.hpp"
+#include "mappings/modbus/settings.hpp"
+#include "mappings/mqtt/settings.hpp"
+#include "mappings/web/settings.hpp"
+
+namespace panelbridge {
+
+// The settings of something that a reload restarts only if its fingerprint has changed.
+template <class Settings>
+struct Part {
+  Settings settings;
+  std::size_t fingerprint = 0;
+};
+
+struct BrokerConfig {
+  MqttSettings mqtt;
+  HomeAssistantSettings home_assistant;
+};
+
+// The points of one panel or program, as far as they are known with nothing opened.
+struct Listing {
+  PanelInfo info;
+  Overrides from_file;
+};
+
+struct Config {
+  std::string id = "panelbridge";
+  JournalSettings journal;
+  std::optional<Part<BrokerConfig>> broker;
+  std::optional<Part<ModbusSettings>> modbus;
+  std::optional<Part<WebSettings>> web;
+  std::map<std::string, Part<PanelConfig>> panels;
+  std::vector<Listing> listings;  // in the file's order
+};
+
+struct BadConfig : std::runtime_error {
+  explicit BadConfig(std::vector<ConfigError> found)
+      : std::runtime_error("bad config"), errors(std::move(found)) {}
+  std::vector<ConfigError> errors;
+};
+
+// Throws BadConfig with every error. It opens no link and writes nothing.
+Config load_config(const std::filesystem::path& file);
+
+// Reads only that much, so that it also works while the rest of the file is being edited.
+std::filesystem::path load_state_dir(const std::filesystem::path& file);
+
+}  // namespace panelbridge

@@ -1,0 +1,69 @@
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "app/daemon.hpp"
+#include "app/signals.hpp"
+#include "app/subcommands.hpp"
+#include "app/supervision.hpp"
+#include "bridge/version.hpp"
+
+namespace panelbridge {
+namespace {
+
+// After this many seconds a shutdown that hangs, on a dead disk for instance, is cut short.
+constexpr unsigned shutdown_limit = 20;
+
+// Each panel and each client takes a few descriptors, and the usual soft limit is only 1024.
+void raise_descriptor_limit() {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  limit.rlim_cur = std::max(limit.rlim_cur, std::min<rlim_t>(limit.rlim_max, 65536));
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+void reload(Daemon& daemon, const std::string& config_file) {
+  notify_service_manager(
+      fmt::format("RELOADING=1\nMONOTONIC_USEC={}", Clock::now().time_since_epoch() / 1us));
+  try {
+    daemon.reload(load_config(config_file));
+    log::info("bridge", "reloaded {}", config_file);
+  } catch (const BadConfig& bad) {
+    for (const ConfigError& error : bad.errors) log::error("bridge", "{}", to_text(error));
+    log::error("bridge", "reload refused, the old config runs on: mend the errors above");
+  } catch (const std::runtime_error& error) {
+    log::error("bridge", "reload refused, the old config runs on: {}", error.what());
+  }
+  notify_service_manager("READY=1");
+}
+
+}  // namespace
+
+int run(const std::string& config_file, log::Level level) {
+  Loop loop;
+  std::optional<Daemon> daemon;
+  const Signals signals(loop, {SIGTERM, SIGINT, SIGHUP}, [&](int number) {
+    if (number == SIGHUP) return reload(*daemon, config_file);
+    loop.stop();
+  });
+  log::set_level(level);
+  raise_descriptor_limit();
+
+  std::optional<Config> config = load_config(config_file);
+  log::info("bridge", "panelbridge {} with id {}", version(), config->id);
+  daemon.emplace(*config);
+  const Supervision supervision(loop, config->journal.state_dir);
+  config.reset();
+  log::info("bridge", "started");
+  notify_service_manager("READY=1");
+  loop.run();
+
+  notify_service_manager("STOPPING=1");
+  alarm(shutdown_limit);
+  daemon.reset();
+  log::info("bridge", "stopped");
+  return 0;
+}
+
+}  // namespace panelbridge

@@ -1,0 +1,161 @@
+#include "app/site_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "adapters/registry.hpp"
+#include "app/point_settings.hpp"
+#include "bridge/io/serial_port.hpp"
+
+namespace panelbridge {
+namespace {
+
+constexpr std::size_t longest_name = 64;
+constexpr std::size_t max_panels = 250;
+constexpr std::size_t max_points = 500'000;
+
+// These are topics of the bridge itself.
+const Words reserved_names{"status", "bridge", "journal"};
+
+Words type_names() {
+  Words names;
+  for (const PanelType* type : panel_types()) names.push_back(type->name);
+  return names;
+}
+
+// Two spellings of one device give the same text.
+std::string identity_of(const LinkAddress& link) {
+  std::error_code unreadable;
+  const auto device =
+      link.tcp ? std::filesystem::path() : std::filesystem::weakly_canonical(link.device, unreadable);
+  return device.empty() ? to_text(link) : device.string();
+}
+
+class SiteReader {
+ public:
+  SiteReader(Section& root, Config& config)
+      : root_(root), config_(config), panels_(root.table("panel")), programs_(root.table("logic")) {
+    for (const auto& group : {panels_, programs_}) {
+      for (const std::string& name : group ? group->keys() : Words{}) names_.push_back(name);
+    }
+  }
+
+  void read() {
+    if (!panels_ || panels_->keys().empty()) {
+      root_.error("panel", R"(there is no panel; add a section such as [panel.house] with type and link)");
+    }
+    read_group(panels_, &SiteReader::read_panel);
+  }
+
+ private:
+  void read_group(std::optional<Section>& group, void (SiteReader::*read_one)(const std::string&, Section&)) {
+    for (const std::string& name : group ? group->keys() : Words{}) {
+      if (config_.listings.size() >= max_panels || point_count_ > max_points) {
+        group->error(name, fmt::format("one bridge takes {} panels and {} points; run a second one",
+                                       max_panels, max_points));
+        return group->ignore_other_keys();
+      }
+      auto section = group->table(name);
+      if (!section) continue;
+      if (!is_plain_name(name))
+        group->error(name,
+                     fmt::format(R"(the name "{}" goes into topics; {})", printable(name), plain_name_rule));
+      if (contains(reserved_names, name))
+        group->error(name, fmt::format("the name {} is the bridge's own; choose another", name));
+      if (directory_.has_panel(name))
+        group->error(name, fmt::format("a panel is named {} too; choose another name", name));
+      (this->*read_one)(name, *section);
+    }
+  }
+
+  void read_panel(const std::string& name, Section& section) {
+    section.require("type", '"' + type_names().front() + '"');
+    section.require("link", R"("/dev/ttyUSB0" or "tcp://192.0.2.20:7094")");
+    PanelConfig panel{.name = name,
+                      .title = section.text("name").value_or(name),
+                      .type = find_panel_type(section.choice("type", type_names()).value_or("")),
+                      .link = read_link(name, section),
+                      .modbus_unit = read_modbus_unit(name, section)};
+    panel.link.baud = read_baud(section).value_or(panel.type ? panel.type->bauds.front() : 0);
+    panel.reconnect_delay = section.duration("reconnect_delay", 10ms, 10min).value_or(panel.reconnect_delay);
+    if (!panel.type) {
+      // Logic that names this panel has no error of its own.
+      directory_.add(name, std::make_shared<const Catalog>(Description{}),
+                     [](std::string_view) { return true; });
+      return section.ignore_other_keys();
+    }
+    panel.settings = panel.type->read_settings(section);
+    const auto may_have = [settings = panel.settings](std::string_view point) {
+      return settings->may_have(point);
+    };
+    const Catalog plain(panel.settings->describe(Journal::peek(config_.journal.state_dir, name)));
+    PointSettings points = read_point_settings(section, {name, plain, may_have, names_});
+    panel.overrides = std::move(points.overrides);
+    const PanelInfo info = panel.info(plain);
+    directory_.add(name, info.catalog, may_have);
+    list(info, std::move(points.from_file));
+    config_.panels[name] = {std::move(panel), section.fingerprint()};
+  }
+
+  LinkAddress read_link(const std::string& name, Section& section) {
+    const auto text = section.text("link");
+    if (!text) return {};
+    try {
+      LinkAddress link = parse_link(*text);
+      if (!link.tcp) link.device = section.path("link").value_or(link.device).string();
+      if (const auto [other, is_new] = links_.emplace(identity_of(link), name); !is_new) {
+        section.error("link", fmt::format("link: panel {} uses it too; each panel needs a link of its own",
+                                          other->second));
+      }
+      return link;
+    } catch (const std::invalid_argument& error) {
+      section.error("link", fmt::format("link: {}", error.what()));
+      return {};
+    }
+  }
+
+  static std::optional<unsigned> read_baud(Section& section) {
+    const auto baud = section.integer("baud", 1, 10'000'000);
+    if (!baud) return {};
+    const auto problem = check_baud(*baud);
+    if (problem) section.error("baud", *problem);
+    return baud;
+  }
+
+  std::optional<int> read_modbus_unit(const std::string& name, Section& section) {
+    const auto unit = section.integer("modbus_unit", 1, 255);
+    if (!unit) return {};
+    if (const auto [other, is_new] = units_.emplace(*unit, name); !is_new) {
+      section.error("modbus_unit",
+                    fmt::format("modbus_unit: {} has unit {} too; give each its own", other->second, *unit));
+    }
+    return unit;
+  }
+
+  void list(const PanelInfo& info, Overrides from_file) {
+    point_count_ += info.catalog->points.size();
+    config_.listings.push_back({info, std::move(from_file)});
+  }
+
+  Section& root_;
+  Config& config_;
+  std::optional<Section> panels_;
+  std::optional<Section> programs_;
+  Words names_;
+  PointDirectory directory_;
+  std::map<std::string, std::string> links_;
+  std::map<int, std::string> units_;
+  std::size_t point_count_ = 0;
+};
+
+}  // namespace
+
+bool is_plain_name(std::string_view name) {
+  const auto is_plain = [](unsigned char c) { return c < 0x80 && (std::isalnum(c) || c == '_' || c == '-'); };
+  return !name.empty() && name.size() <= longest_name && std::ranges::all_of(name, is_plain);
+}
+
+void read_site(Section& root, Config& config) { SiteReader(root, config).read(); }
+
+}  // namespace panelbridge

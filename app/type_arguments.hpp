@@ -1,0 +1,23 @@
+#pragma once
+
+#include <stdexcept>
+
+#include "app/subcommands.hpp"
+#include "bridge/io/link_address.hpp"
+#include "bridge/io/serial_port.hpp"
+
+namespace panelbridge {
+
+inline unsigned baud_of(const PanelType& type, const TypeArguments& arguments) {
+  const unsigned baud = arguments.baud.value_or(type.bauds.front());
+  if (const auto problem = check_baud(baud)) throw std::invalid_argument(*problem);
+  return baud;
+}
+
+inline LinkAddress link_of(const PanelType& type, const TypeArguments& arguments) {
+  LinkAddress link = parse_link(arguments.link);
+  link.baud = baud_of(type, arguments);
+  return link;
+}
+
+}  // namespace panelbridge

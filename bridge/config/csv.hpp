@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bridge/text.hpp"
+
+namespace panelbridge {
+
+struct CsvCell {
+  std::string text;  // trimmed, with line breaks and tabs as spaces
+  std::size_t column = 1;
+};
+
+struct CsvRow {
+  std::size_t line = 1;
+  std::vector<CsvCell> cells;
+  bool has_open_quote = false;  // it ran to the end of the file
+};
+
+// Reads UTF-8 text. Rows with nothing in them are left out.
+std::vector<CsvRow> read_csv(std::string_view text, char separator);
+
+// One line with commas. An apostrophe keeps a spreadsheet from running a cell as a formula, and read_csv
+// takes it off again.
+std::string csv_line(const Words& cells);
+
+}  // namespace panelbridge

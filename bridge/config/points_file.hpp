@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bridge/config/section.hpp"
+#include "bridge/overrides.hpp"
+
+namespace panelbridge {
+
+struct PointsRow {
+  std::string point;  // as written, with or without its panel
+  Override wish;
+  std::size_t line = 1;
+};
+
+struct PointsFile {
+  std::vector<PointsRow> rows;
+  std::vector<ConfigError> errors;
+};
+
+// Reads a spreadsheet of points as people save it. `encoding` names a legacy code page, or is empty.
+PointsFile read_points_file(const std::string& name, std::string_view content, const std::string& encoding);
+
+}  // namespace panelbridge
