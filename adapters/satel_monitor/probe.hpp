@@ -1,0 +1,10 @@
+#pragma once
+
+#include "bridge/panel_type.hpp"
+
+namespace panelbridge::satel_monitor {
+
+// Only asks. A report that is waiting stays in the module, for the bridge to store.
+ErrandType probe_type();
+
+}  // namespace panelbridge::satel_monitor

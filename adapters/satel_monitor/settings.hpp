@@ -1,0 +1,16 @@
+#pragma once
+
+#include "adapters/satel_monitor/points.hpp"
+#include "bridge/config/section.hpp"
+#include "bridge/time.hpp"
+
+namespace panelbridge::satel_monitor {
+
+struct Settings {
+  Duration poll = 500ms;
+  Meanings meanings;
+};
+
+Settings read_settings(Section& section);
+
+}  // namespace panelbridge::satel_monitor
