@@ -26,13 +26,14 @@ Device describe_ioc(const Place& place) {
 
 Point describe_channel(const Settings& settings, Kind kind, int number) {
   const Place place = place_of(number);
+  const Device ioc = describe_ioc(place);
   const bool is_input = kind == Kind::input;
   return {.id = point_id(kind, number),
-          .name = fmt::format("{} {} (channel {})", is_input ? "Input" : "Output", number, place.channel),
+          .name = fmt::format("{} channel {} ({} {})", ioc.name, place.channel, to_text(kind), number),
           .type = is_input ? PointType::choice : PointType::boolean,
           .writable = kind == settings.sent_kind(),
           .states = is_input ? Words(input_states.begin(), input_states.end()) : Words{},
-          .device = describe_ioc(place).id,
+          .device = ioc.id,
           // What the bridge sends is already on record as commands.
           .history = kind == settings.heard_kind(),
           .modbus_address = static_cast<std::uint16_t>((is_input ? modbus_inputs : modbus_outputs) + number)};

@@ -227,7 +227,7 @@ TEST(RbhPoints, KeepTheirAddressesNumbersAndDevices) {
   for (const auto& [id, address] : addresses) EXPECT_EQ(catalog.find(id)->modbus_address, address) << id;
   EXPECT_EQ(catalog.find("input/1")->states, (Words{"restore", "alarm", "trouble", "illegal"}));
   EXPECT_EQ(catalog.find("input/274")->device, "block/1/ioc/6");
-  EXPECT_EQ(catalog.find("input/274")->name, "Input 274 (channel 2)");
+  EXPECT_EQ(catalog.find("input/274")->name, "Block 1 IOC 6 channel 2 (input 274)");
   EXPECT_EQ(catalog.devices.size(), 160U);
 }
 
