@@ -18,16 +18,6 @@ void add_if_known(JsonObject& object, std::string_view key, const std::string& t
   if (!text.empty()) object.add(key, text);
 }
 
-Words trigger_types(const Catalog& catalog) {
-  Words types;
-  for (const Point& point : catalog.points) {
-    for (const std::string& type : point.events) {
-      if (!contains(types, type)) types.push_back(type);
-    }
-  }
-  return types;
-}
-
 }  // namespace
 
 DeviceWalk::DeviceWalk(const Site& site, PanelInfo panel) : site_(site), panel_(std::move(panel)), stops_(1) {
@@ -88,7 +78,7 @@ std::vector<Entity> DeviceWalk::entities_of(const Stop& stop) const {
   if (!panel_.catalog) return maker.for_bridge();
 
   std::vector<Entity> entities;
-  if (!stop.device) entities = maker.for_panel(panel_.catalog->event_types, trigger_types(*panel_.catalog));
+  if (!stop.device) entities = maker.for_panel(panel_.catalog->event_types);
   for (const Point* point : stop.points) {
     for (Entity& entity : maker.for_point(*point)) {
       if (stop.device && point->id == stop.device->online_point) entity.needs = Needs::panel;

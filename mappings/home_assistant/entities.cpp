@@ -23,17 +23,13 @@ constexpr auto delayed = "delayed";
 constexpr auto events_template =
     "{{% set e = value_json %}}"
     "{{% if e.delayed %}}"
-    "{{% if e.event_type not in {triggers} %}}"
+    "{{% if e.event_type not in ['press', 'release'] %}}"
     "{{{{ dict(e, event_type='{delayed}', original_type=e.event_type) | to_json }}}}"
     "{{% endif %}}"
     "{{% elif e.event_type == 'command' and e.get('status') in ['rejected', 'failed'] %}}"
     "{{{{ dict(e, event_type='{refused}') | to_json }}}}"
-    "{{% elif e.event_type in {types} %}}{{{{ value }}}}"
+    "{{% elif e.event_type in ['{types}'] %}}{{{{ value }}}}"
     "{{% endif %}}";
-
-std::string template_list(const Words& words) {
-  return words.empty() ? "[]" : "['" + join(words, "', '") + "']";
-}
 
 void add_alarm_options(JsonObject& options, const Point& point) {
   Words features;
@@ -154,7 +150,7 @@ Entity EntityMaker::trigger_entity(const Point& point) const {
   return entity;
 }
 
-std::vector<Entity> EntityMaker::for_panel(const Words& event_types, const Words& trigger_types) const {
+std::vector<Entity> EntityMaker::for_panel(const Words& event_types) const {
   Words types{event_type::change, event_type::link_lost, event_type::link_restored, event_type::command,
               event_type::events_dropped};
   for (const std::string& type : event_types) {
@@ -164,8 +160,7 @@ std::vector<Entity> EntityMaker::for_panel(const Words& event_types, const Words
   // It must stay available to report that the link is lost.
   Entity events{platform::event, "events", "Events", Prominence::primary, Needs::bridge};
   events.options.add("state_topic", topics_.events(panel_))
-      .add("value_template", fmt::format(events_template, fmt::arg("types", template_list(types)),
-                                         fmt::arg("triggers", template_list(trigger_types)),
+      .add("value_template", fmt::format(events_template, fmt::arg("types", join(types, "', '")),
                                          fmt::arg("delayed", delayed), fmt::arg("refused", command_refused)));
   types.insert(types.end(), {command_refused, delayed});
   events.options.add_words("event_types", types);

@@ -30,7 +30,7 @@ class EntityMaker {
       : topics_(topics), panel_(std::move(panel)), form_(form) {}
 
   std::vector<Entity> for_point(const Point& point) const;
-  std::vector<Entity> for_panel(const Words& event_types, const Words& trigger_types) const;
+  std::vector<Entity> for_panel(const Words& event_types) const;
   std::vector<Entity> for_bridge() const;
 
  private:
