@@ -26,7 +26,7 @@ bool PointView::is_reachable() const {
 }
 
 Value PointView::value() const {
-  if (point_ == &link_status_point()) return point_->states[panel_->online ? 1 : 0];
+  if (point_ == &link_status_point() && panel_->catalog) return point_->states[panel_->online ? 1 : 0];
   return is_reachable() ? panel_->values[*index_] : Value{};
 }
 

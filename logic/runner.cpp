@@ -5,11 +5,6 @@
 #include "bridge/log.hpp"
 
 namespace panelbridge::logic {
-namespace {
-
-constexpr std::size_t max_backlog = 200'000;
-
-}  // namespace
 
 Runner::Runner(PanelInfo info, Settings settings, Hub& hub)
     : hub_(hub),
@@ -29,6 +24,7 @@ Runner::Runner(PanelInfo info, Settings settings, Hub& hub)
 
 // The worker is what attaches, so it must end before the last detach.
 Runner::~Runner() {
+  is_stopping_ = true;
   worker_.join();
   hub_.detach(*this);
   hub_.set_stopped(name_);
@@ -68,6 +64,7 @@ void Runner::on_result(const Result& result) {
 
 void Runner::post(std::function<void(Instant at)> task) {
   worker_.post([this, task = std::move(task), at = Clock::now()] {
+    if (is_stopping_) return;
     task(at);
     deliver();
   });

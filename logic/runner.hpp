@@ -14,6 +14,8 @@ namespace panelbridge::logic {
 // Runs a program on a thread of its own, as a panel of the hub. Its owner removes the panel afterwards.
 class Runner : private Observer {
  public:
+  static constexpr std::size_t max_backlog = 200'000;
+
   Runner(PanelInfo info, Settings settings, Hub& hub);
   ~Runner() override;
 
@@ -36,6 +38,7 @@ class Runner : private Observer {
   const std::set<std::string> panels_;
   std::atomic<std::size_t> backlog_ = 0;  // changes posted and not yet worked on
   std::atomic<bool> is_overrun_ = false;
+  std::atomic<bool> is_stopping_ = false;
 };
 
 }  // namespace panelbridge::logic

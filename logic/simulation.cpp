@@ -21,7 +21,9 @@ class Simulation {
         show_all_(show_all),
         out_(out) {
     for (SignalId id = 0; id < program.signals.size(); ++id) {
-      if (program.signals[id].kind == Kind::point) engine_.set(id, truth_of(program.signals[id], "OFF"));
+      const Signal& signal = program.signals[id];
+      if (signal.kind != Kind::point) continue;
+      engine_.set(id, truth_of(signal, signal.subject.ends_with("/status") ? "online" : "OFF"));
     }
     run(power_up);
   }

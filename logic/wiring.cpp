@@ -49,7 +49,8 @@ std::variant<Orders, Refusal> orders_for(const Point& point, std::string_view va
   const Order* rise = std::get_if<Order>(&on_rise);
   if (!value.empty()) {
     if (!rise) return std::get<Refusal>(on_rise);
-    return Orders{*rise};
+    // A lone ON may open a door or start a timed siren, so it must never be repeated or sent late.
+    return Orders{{rise->value, rise->is_state && point.type != PointType::boolean}};
   }
   if (point.type == PointType::text || std::holds_alternative<Refusal>(parse_command(point, "ON"))) {
     return ask_for_value(command_words(point));

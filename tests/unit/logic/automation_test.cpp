@@ -351,6 +351,16 @@ TEST(Automation, NeverFiresAnActionLate) {
   EXPECT_EQ(site.commands(), "") << "the bridge was stalled";
 }
 
+TEST(Automation, TakesALoneOnForAnAction) {
+  Site site("{house/output/1=ON} = {lobby/switch/1}");
+  site.start();
+  site.set("lobby", "switch/1=ON");
+  site.set("house", "output/1=OFF");
+  site.link("house", false);
+  site.link("house", true);
+  EXPECT_EQ(site.commands(), "output/1=ON") << "a door that has closed again stays closed";
+}
+
 TEST(Automation, TakesAFirstValueForAnEdgeOnlyIfItIsNews) {
   Site site("{lobby/lamp_test=PRESS} = {house/zone/1}\n{house/partition/1=ARM_AWAY} = {house/zone/2}");
   site.link("house", true);
