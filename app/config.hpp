@@ -8,6 +8,7 @@
 #include "bridge/config/section.hpp"
 #include "bridge/journal/journal.hpp"
 #include "bridge/panel_config.hpp"
+#include "logic/settings.hpp"
 #include "mappings/home_assistant/settings.hpp"
 #include "mappings/modbus/settings.hpp"
 #include "mappings/mqtt/settings.hpp"
@@ -27,6 +28,11 @@ struct BrokerConfig {
   HomeAssistantSettings home_assistant;
 };
 
+struct ProgramConfig {
+  PanelInfo info;
+  logic::Settings settings;
+};
+
 // The points of one panel or program, as far as they are known with nothing opened.
 struct Listing {
   PanelInfo info;
@@ -40,6 +46,7 @@ struct Config {
   std::optional<Part<ModbusSettings>> modbus;
   std::optional<Part<WebSettings>> web;
   std::map<std::string, Part<PanelConfig>> panels;
+  std::map<std::string, Part<ProgramConfig>> programs;
   std::vector<Listing> listings;  // in the file's order
 };
 

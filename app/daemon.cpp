@@ -2,6 +2,7 @@
 
 #include "bridge/link_runner.hpp"
 #include "bridge/log.hpp"
+#include "logic/runner.hpp"
 #include "mappings/home_assistant/discovery.hpp"
 #include "mappings/modbus/view.hpp"
 #include "mappings/mqtt/view.hpp"
@@ -94,6 +95,7 @@ struct Daemon::Parts {
 
   // Links open last, so that the views and the logic hear their very first change.
   void follow_sources(const Config& config) {
+    stop_outdated(programs, config.programs, hub);
     stop_outdated(panels, config.panels, hub);
     std::vector<LinkRunner*> added;
     for (const auto& [name, panel] : config.panels) {
@@ -103,6 +105,12 @@ struct Daemon::Parts {
       const LinkAddress& link = panel.settings.link;
       log::info(name, "{} at {}{}", panel.settings.type->name, to_text(link),
                 link.tcp ? "" : fmt::format(", {} baud", link.baud));
+    }
+    for (const auto& [name, program] : config.programs) {
+      if (programs.contains(name)) continue;
+      programs[name] = {
+          std::make_unique<logic::Runner>(program.settings.info, program.settings.settings, hub),
+          program.fingerprint};
     }
     journal.expect_delivery(config.broker.has_value());
     broker.follow(config.broker);
@@ -119,6 +127,7 @@ struct Daemon::Parts {
                                       make_discovery(settings.home_assistant, id));
   }};
   Runners<LinkRunner> panels;
+  Runners<logic::Runner> programs;
   ViewSlot<ModbusView, ModbusSettings> modbus{
       [this](const auto& settings) { return std::make_unique<ModbusView>(settings, hub); }};
   ViewSlot<WebView, WebSettings> web{

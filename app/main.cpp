@@ -6,6 +6,7 @@
 #include "app/config.hpp"
 #include "app/subcommands.hpp"
 #include "bridge/version.hpp"
+#include "logic/tools.hpp"
 
 namespace panelbridge {
 namespace {
@@ -26,6 +27,7 @@ class CommandLine {
     CLI::App& simulators = add_group("simulate", "Play a panel on a TCP port or a pty");
     CLI::App& probes = add_group("probe", "Find what is on a link, and print a config section");
     CLI::App& decoders = add_group("decode", "Explain a hex capture or a trace, frame by frame");
+    add_logic_commands();
     for (const PanelType* type : panel_types()) {
       add_simulator(simulators, *type);
       add_probe(probes, *type);
@@ -91,6 +93,25 @@ class CommandLine {
     list.add_option("-o,--output", points_.output, "Write to this file, which may be the points file itself");
     add_with_config("health", "Ask the running bridge whether it is well",
                     [this] { return health(config_file_); });
+  }
+
+  void add_logic_commands() {
+    CLI::App& group = add_group("logic", "Check or simulate a logic program");
+    CLI::App& checker = add(group, "check", "Report a program's errors and warnings",
+                            [this] { return logic::check_program(program_, for_controller_, std::cout); });
+    checker.add_option("FILE", program_)->required();
+    checker.add_flag("--controller", for_controller_, "Require what an IO-NET controller needs");
+    CLI::App& player = add(group, "sim", "Run a program on a timeline", [this] {
+      simulation_.file = program_;
+      simulation_.timeline = timeline_;
+      return logic::simulate_program(simulation_, std::cout);
+    });
+    player.add_option("FILE", program_)->required();
+    player.add_option("TIMELINE", timeline_, "A file of input changes");
+    player.add_option("--at", simulation_.steps, R"(One change, such as "10s I1/1 short")")
+        ->allow_extra_args(false);
+    player.add_option("--until", simulation_.until, "When to stop, such as 1h");
+    player.add_flag("--all", simulation_.show_all, "Show variables and timers too");
   }
 
   static void add_type_options(CLI::App& command, const std::vector<Option>& options,
@@ -169,6 +190,10 @@ class CommandLine {
   TypeArguments errand_;
   std::string panel_name_;
   DecodeArguments decode_;
+  std::string program_;
+  std::string timeline_;
+  bool for_controller_ = false;
+  logic::SimulationOptions simulation_;
 };
 
 }  // namespace

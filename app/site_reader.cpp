@@ -46,6 +46,7 @@ class SiteReader {
       root_.error("panel", R"(there is no panel; add a section such as [panel.house] with type and link)");
     }
     read_group(panels_, &SiteReader::read_panel);
+    read_group(programs_, &SiteReader::read_program);
   }
 
  private:
@@ -96,6 +97,24 @@ class SiteReader {
     directory_.add(name, info.catalog, may_have);
     list(info, std::move(points.from_file));
     config_.panels[name] = {std::move(panel), section.fingerprint()};
+  }
+
+  void read_program(const std::string& name, Section& section) {
+    logic::Settings settings = logic::read_settings(section, name, directory_);
+    const Catalog plain(logic::describe(settings));
+    PointSettings points = read_point_settings(section, {name, plain, {}, names_});
+    if (std::ranges::any_of(points.overrides,
+                            [](const auto& entry) { return entry.second.invert.value_or(false); })) {
+      section.error("points", "invert is for a panel's points; use NOT in the program instead");
+    }
+    const PanelInfo info{
+        .name = name,
+        .title = section.text("name").value_or(name),
+        .type = "logic",
+        .modbus_unit = read_modbus_unit(name, section),
+        .catalog = std::make_shared<const Catalog>(apply_overrides(plain, points.overrides))};
+    list(info, std::move(points.from_file));
+    config_.programs[name] = {{info, std::move(settings)}, section.fingerprint()};
   }
 
   LinkAddress read_link(const std::string& name, Section& section) {
