@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "adapters/satel/settings.hpp"
+#include "bridge/driver.hpp"
+
+namespace panelbridge::satel {
+
+std::unique_ptr<Driver> make_driver(DriverContext& context, const Settings& settings, const Memory& memory);
+
+}  // namespace panelbridge::satel

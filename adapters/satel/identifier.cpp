@@ -1,0 +1,36 @@
+#include "adapters/satel/identifier.hpp"
+
+#include "adapters/satel/opcodes.hpp"
+
+namespace panelbridge::satel {
+namespace {
+
+// A module answers this by itself, or is too old to answer at all. One lost frame must not make it old.
+constexpr Duration module_timeout = 1s;
+constexpr int module_tries = 2;
+
+}  // namespace
+
+Query Identifier::next_query() {
+  if (panel_) {
+    return {.request = {op::module_version, {}},
+            .is_answer = answer_of(op::module_version, module_version_size),
+            .done = [this](const Frame* answer) { on_module_version(answer); },
+            .timeout = module_timeout};
+  }
+  return {.request = {op::panel_version, {}},
+          .is_answer = answer_of(op::panel_version, panel_version_size),
+          .done = [this](const Frame* answer) {
+            if (answer) panel_ = parse_panel_version(answer->data);
+          }};
+}
+
+void Identifier::on_module_version(const Frame* answer) {
+  if (answer) {
+    identity_ = Identity{*panel_, parse_module_version(answer->data)};
+  } else if (++module_misses_ == module_tries) {
+    identity_ = Identity{*panel_, {}};
+  }
+}
+
+}  // namespace panelbridge::satel

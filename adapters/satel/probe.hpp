@@ -1,0 +1,10 @@
+#pragma once
+
+#include "bridge/panel_type.hpp"
+
+namespace panelbridge::satel {
+
+// Identifies the panel and reads its names. It sends no code, so it can change nothing.
+ErrandType probe_type();
+
+}  // namespace panelbridge::satel

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "adapters/satel/code_guard.hpp"
+#include "adapters/satel/event_log.hpp"
+#include "adapters/satel/inventory.hpp"
+#include "adapters/satel/scanner.hpp"
+#include "bridge/driver.hpp"
+
+namespace panelbridge::satel {
+
+// The parts of the driver that outlive a connection.
+class Site {
+ public:
+  Site(DriverContext& context, const Settings& settings, const Memory& memory);
+
+  void on_connected(const Identity& identity);
+
+  // Tells the bridge of the points if they have changed, and returns whether it did. Each time makes
+  // every view start over, so a running scan shows its finds only now and then.
+  bool describe_if_due();
+
+  // True at most once an hour.
+  bool may_sync_clock();
+
+  Inventory inventory;
+  Scanner scanner;
+  EventLog event_log;
+  CodeGuard code_guard;
+
+ private:
+  void report_scan();
+  void warn_of_unreachable(const Identity& identity);
+
+  DriverContext& context_;
+  Inventory::Revision described_;
+  Instant described_at_{};
+  Kind scan_stage_ = Kind::panel;
+  std::string last_identity_;
+  Instant next_clock_sync_at_{};
+};
+
+}  // namespace panelbridge::satel
