@@ -18,17 +18,17 @@ constexpr Duration footer_lost_after = 500ms;
 constexpr Duration pause_after_reply = 200ms;
 
 constexpr Duration least_command_timeout = 30s;
+constexpr std::size_t most_commands = 32;
 constexpr std::size_t most_acknowledgements = 64;
 
 }  // namespace
 
-void Channel::submit(Exchange exchange) {
+bool Channel::submit(Exchange exchange) {
+  std::erase_if(commands_, [this](const Exchange& waiting) { return !client_.is_wanted(waiting); });
+  if (exchange.command && commands_.size() >= most_commands) return false;
   exchange.submitted = wire_.now();
   (exchange.command ? commands_ : background_).push_back(std::move(exchange));
-}
-
-std::size_t Channel::commands_waiting() const {
-  return std::ranges::count_if(commands_, [this](const Exchange& each) { return client_.is_wanted(each); });
+  return true;
 }
 
 // An outstation whose acknowledgement is dropped asks again.

@@ -44,8 +44,8 @@ class Channel {
   Channel(const ChannelSettings& settings, Wire& wire, Client& client)
       : settings_(settings), wire_(wire), client_(client) {}
 
-  void submit(Exchange exchange);
-  std::size_t commands_waiting() const;
+  // False if it is a command, and too many are waiting.
+  bool submit(Exchange exchange);
 
   // An acknowledgement goes ahead of everything else.
   void acknowledge(const Id& id);

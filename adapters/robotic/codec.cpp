@@ -92,10 +92,10 @@ std::optional<Message> read_alarm(ByteView bytes) {
   if (!id || !all_within(bytes.first(2), first_address_tone, first_address_tone + 3) ||
       !all_within(bytes.subspan(7, 2), 0, 9) || !all_within(bytes.subspan(9, 4), 0, 7))
     return {};
-  const Alarm alarm{.controller = (bytes[0] - first_address_tone) * 4 + bytes[1] - first_address_tone,
-                    .id = *id,
-                    .code = bytes[7] * 10 + bytes[8],
-                    .reading = reading_of(bytes.subspan(9))};
+  Alarm alarm{.controller = (bytes[0] - first_address_tone) * 4 + bytes[1] - first_address_tone,
+              .id = *id,
+              .code = bytes[7] * 10 + bytes[8],
+              .reading = reading_of(bytes.subspan(9))};
   if (!std::ranges::equal(encode(alarm), bytes)) return Skipped::bad_parity;
   return alarm;
 }

@@ -15,7 +15,6 @@
 namespace panelbridge::robotic {
 namespace {
 
-constexpr std::size_t most_commands_waiting = 32;
 constexpr std::size_t most_alarms_unstored = 1024;
 
 class Controller : public Driver, private Channel::Client {
@@ -62,9 +61,8 @@ class Controller : public Driver, private Channel::Client {
     const Exchange exchange = exchange_for(command);
     if (!is_id(exchange.id))
       return context_.finish(command.id, Status::rejected, "a ZVEI call is five digits, such as 12234");
-    if (channel_.commands_waiting() >= most_commands_waiting)
+    if (!channel_.submit(exchange))
       return context_.finish(command.id, Status::rejected, "too many commands are waiting for the radio");
-    channel_.submit(exchange);
     run();
   }
 

@@ -149,7 +149,7 @@ TEST(IonetDriver, FindsTheCrcAgainOnAnotherNetwork) {
   Bus bus("stations = 1");
   for (const char* crc : {"modbus/low-first/with-02", "genibus/high-first"}) {
     bus.simulate({{"crc", crc}, {"modem", "true"}});
-    bus.advance(8s);
+    bus.advance(13s);  // past a modem network's refresh
     EXPECT_TRUE(bus.online());
     EXPECT_EQ(bus.state("network/crc"), crc);
     EXPECT_EQ(bus.state("station/1/input/1"), "normal");
