@@ -21,3 +21,5 @@ if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+include(cmake/install.cmake OPTIONAL)

@@ -25,3 +25,16 @@ foreach(source ${sources})
   string(REGEX REPLACE ".*/(.*)_test.cpp" "e2e_\\1" suite ${source})
   add_suite(${suite} e2e ${source})
 endforeach()
+
+# It is loaded into binaries with any sanitizer, so it has none itself.
+add_library(host_shim MODULE shim/host_shim.cpp)
+target_compile_options(host_shim PRIVATE -fno-sanitize=all -fvisibility=default)
+target_link_options(host_shim PRIVATE -fno-sanitize=all)
+add_dependencies(test_support host_shim)
+
+# The journal's tests write stored formats by hand.
+target_link_libraries(unit_bridge PRIVATE PkgConfig::sqlite3)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/CMakeLists.txt)
+  add_subdirectory(fuzz)
+endif()

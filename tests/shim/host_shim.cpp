@@ -1,0 +1,38 @@
+// Preloaded into the real binary, to play a host with a bad resolver and a bad clock. The test steers it
+// through the files "resolver" and "clock" in the folder $HOST_SHIM.
+
+#include <dlfcn.h>
+#include <netdb.h>
+
+#include <chrono>
+#include <cstdlib>
+#include <ctime>
+#include <fstream>
+#include <string>
+#include <thread>
+
+namespace {
+
+std::string setting(const char* name) {
+  const char* folder = std::getenv("HOST_SHIM");
+  std::string word;
+  if (folder) std::ifstream(std::string(folder) + "/" + name) >> word;
+  return word;
+}
+
+}  // namespace
+
+// Names under .test never reach a real resolver: they hang, fail, or give the address in the file.
+extern "C" int getaddrinfo(const char* name, const char* service, const addrinfo* hints, addrinfo** result) {
+  const auto real = reinterpret_cast<decltype(&getaddrinfo)>(dlsym(RTLD_NEXT, "getaddrinfo"));
+  if (!name || !std::string(name).ends_with(".test")) return real(name, service, hints, result);
+  while (setting("resolver") == "hang") std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  const std::string address = setting("resolver");
+  return address.starts_with("127.") ? real(address.c_str(), service, hints, result) : EAI_NONAME;
+}
+
+// The file holds the wall clock's reading, in seconds since 1970.
+std::chrono::system_clock::time_point std::chrono::system_clock::now() noexcept {
+  const std::string reading = setting("clock");
+  return from_time_t(reading.empty() ? std::time(nullptr) : std::stoll(reading));
+}
