@@ -20,6 +20,15 @@ std::string suggestion(std::string_view word, const Words& candidates) {
   return meant ? fmt::format("; did you mean {}?", *meant) : "";
 }
 
+// The language ignores letter case, but the config does not.
+std::string as_configured(const PointDirectory& site, const std::string& panel) {
+  if (site.has_panel(panel)) return panel;
+  for (const std::string& name : site.panels()) {
+    if (equal_ignoring_case(name, panel)) return name;
+  }
+  return panel;
+}
+
 Problem check_panel(const PointDirectory& site, const std::string& panel) {
   if (site.has_panel(panel)) return std::nullopt;
   return fmt::format("there is no [panel.{}]{}", printable(panel), suggestion(panel, site.panels()));
@@ -122,7 +131,8 @@ class Binder {
   }
 
  private:
-  Problem tie(SignalId id, const Reference& reference) {
+  Problem tie(SignalId id, Reference reference) {
+    reference.panel = as_configured(site_, reference.panel);
     const bool is_target = settings_.program.signals[id].is_assigned;
     (is_target ? settings_.targets : settings_.sources).push_back({id, reference});
     return check_reference(site_, reference, is_target);

@@ -103,13 +103,13 @@ bool is_path_character(char c) {
 std::optional<Reference> parse_reference(std::string_view text) {
   const std::size_t equals = text.find('=');
   const bool has_value = equals != std::string_view::npos;
-  const std::string path = to_lower(trim(text.substr(0, equals)));
+  const std::string path(trim(text.substr(0, equals)));
   const std::string value(has_value ? trim(text.substr(equals + 1)) : "");
   const std::size_t slash = path.find('/');
   if (slash == std::string::npos || contains(split(path, '/'), "")) return std::nullopt;
-  if (!std::ranges::all_of(path, is_path_character)) return std::nullopt;
+  if (!std::ranges::all_of(to_lower(path), is_path_character)) return std::nullopt;
   if (has_value && (value.empty() || printable(value) != value)) return std::nullopt;
-  return Reference{path.substr(0, slash), path.substr(slash + 1), value};
+  return Reference{path.substr(0, slash), to_lower(path.substr(slash + 1)), value};
 }
 
 std::string path_of(const Reference& reference) { return reference.panel + "/" + reference.point; }

@@ -220,7 +220,7 @@ TEST(Automation, BindsOperandsOutputsAndConstants) {
 }
 
 TEST(Automation, CommandsOnChangeOnlyAndSleepsBetween) {
-  Site site("{lobby/led/1} = {house/zone/1} OR {house/zone/2}");
+  Site site("{Lobby/LED/1} = {HOUSE/ZONE/1} OR {house/zone/2}");
   site.start();
   EXPECT_EQ(site.commands(), "");
   site.set("house", "zone/1=ON");

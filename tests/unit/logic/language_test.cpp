@@ -53,7 +53,7 @@ TEST(Language, TakesAnyCaseAndAnySpacing) {
             "O1 I1/1O I1/2A V1 O2 T1 IR5 Z1:2A TRUE");
   EXPECT_EQ(signal_names("T 1 [ 1 , 2 ] = NA ( I 1 / 1 S ; IR 16 , Z 1 : 2 A )\nEND"), "T1 I1/1S IR16 Z1:2A");
   EXPECT_EQ(signal_names("{Lobby/LED/5 = flash} = { house/zone/3 }\nEND"),
-            "{lobby/led/5=flash} {house/zone/3}");
+            "{Lobby/led/5=flash} {house/zone/3}");
 }
 
 TEST(Language, PutsAZoneWithoutAPanelNumberOnTheControllersOwnPanel) {
