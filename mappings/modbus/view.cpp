@@ -84,6 +84,7 @@ class ModbusView::Server {
     if (!reception_.admit(client)) return;
     std::error_code ignored;
     socket.set_option(tcp::no_delay(true), ignored);
+    socket.non_blocking(true, ignored);
     read(connections_.insert(connections_.end(), {std::move(socket), std::move(client), Clock::now()}));
   }
 
@@ -104,10 +105,19 @@ class ModbusView::Server {
       reception_.complain("garbled_connections", connection->client,
                           "dropped, since it does not speak Modbus TCP; is it set to RTU over TCP?");
     }
-    asio::async_write(connection->socket, asio::buffer(connection->output),
-                      [this, connection](std::error_code error, std::size_t /*size*/) {
-                        error || connection->framer.is_lost() ? drop(connection) : read(connection);
-                      });
+    write(connection);
+  }
+
+  // The socket nearly always takes the replies at once, which saves a turn of the loop.
+  void write(Handle connection) {
+    const auto next = [this, connection](std::error_code error, std::size_t /*size*/) {
+      error || connection->framer.is_lost() ? drop(connection) : read(connection);
+    };
+    std::error_code retried_below;
+    const auto output = asio::buffer(connection->output);
+    const std::size_t sent = connection->socket.write_some(output, retried_below);
+    if (sent == output.size()) return next({}, sent);
+    asio::async_write(connection->socket, output + sent, next);
   }
 
   void drop(Handle connection) {
