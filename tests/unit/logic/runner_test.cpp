@@ -58,8 +58,8 @@ TEST_F(RunnerTest, FollowsAPanelThatIsRemovedAndAddedAgain) {
 
 TEST_F(RunnerTest, CatchesUpAfterMoreChangesThanItCanQueue) {
   ASSERT_TRUE(shows(false));
-  std::vector<Change> flood;
-  for (std::size_t n = 0; n < Runner::max_backlog + 2; ++n) flood.push_back({0, n % 2 == 0});
+  std::vector<Change> flood(Runner::max_backlog + 2);
+  for (std::size_t n = 0; n < flood.size(); ++n) flood[n].value = n % 2 == 0;
   hub.update("door", flood);
   hub.update("door", {{0, Unknown{}}});
   EXPECT_TRUE(shows(Unknown{}));
