@@ -60,7 +60,9 @@ class MonitorDriver final : public Driver {
   Deadline deadline() const override { return wake_at_; }
 
   void on_timer() override {
-    if (awaiting_answer_ && misses_ < misses_until_offline && ++misses_ == misses_until_offline) go_offline();
+    if (awaiting_answer_ && misses_ < misses_until_offline) {
+      if (++misses_ == misses_until_offline) go_offline();
+    }
     poll();
   }
 

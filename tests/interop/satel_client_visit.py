@@ -72,7 +72,9 @@ async def visit(port, key=None):
     print("waiting for changes", flush=True)
     await until(lambda: client.violated_zones == [3, 256])
     mains = SatelTrouble(SatelTroubleType.PANEL_AC)
-    await until(lambda: client.state.system_troubles.troubles == {mains} and client.state.system_status.troubles)
+    await until(
+        lambda: client.state.system_troubles.troubles == {mains} and client.state.system_status.troubles
+    )
 
     await give_commands(client)
     await client.close()

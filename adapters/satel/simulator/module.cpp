@@ -152,7 +152,7 @@ Duration Module::delay_of(std::uint8_t command) const {
   return delays_.answer + (command == device_name ? delays_.name : 0s);
 }
 
-std::size_t Module::known_lists() const {
+std::uint8_t Module::known_lists() const {
   if (kind_.generation == Generation::pushing) return list_count;
   return kind_.generation == Generation::wide ? 0x30 : 0x2C;
 }

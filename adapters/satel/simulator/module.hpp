@@ -49,7 +49,7 @@ class Module {
   std::optional<Frame> read_flags_or_subscribe(ByteView data);
   std::optional<Frame> read_temperature(std::uint8_t zone) const;
   Duration delay_of(std::uint8_t command) const;
-  std::size_t known_lists() const;
+  std::uint8_t known_lists() const;
 
   void queue_partition_lists(std::vector<List> changed);
   void deliver_due_updates();

@@ -92,11 +92,13 @@ TEST(MonitorExplainer, ExplainsBothDirections) {
                            explainer->finish()}) {
     for (const auto& line : part) lines.push_back(to_text(line));
   }
-  EXPECT_EQ(lines, (Words{"> 3F 0D  # is there a report?", "> 2B 61 0D  # report a was delivered",
-                          "> 2D 62 0D  # report b could not be delivered", "< 4F 4B 0D  # no report",
-                          "< 45 4E 3D 61 2C 31 2C 31 32 33 34 2C 33 41 0D  # report a of account 1234 for "
-                          "station 1: Event 3A",
-                          "< F8 0D  # noise, or a damaged line", "< 45  # a line without its end"}));
+  EXPECT_EQ(join(lines, "\n"), R"(> 3F 0D  # is there a report?
+> 2B 61 0D  # report a was delivered
+> 2D 62 0D  # report b could not be delivered
+< 4F 4B 0D  # no report
+< 45 4E 3D 61 2C 31 2C 31 32 33 34 2C 33 41 0D  # report a of account 1234 for station 1: Event 3A
+< F8 0D  # noise, or a damaged line
+< 45  # a line without its end)");
 }
 
 TEST(MonitorSimulator, OffersAReportUntilItIsConfirmedOrExpires) {
