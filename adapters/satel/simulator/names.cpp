@@ -24,6 +24,8 @@ enum Type : std::uint8_t {
 constexpr int first_expander = 129;
 constexpr int first_keypad = 193;
 constexpr int service_user = 255;
+constexpr int card_reader_model = 11;
+constexpr int lcd_keypad_model = 1;
 
 struct Entry {
   int function;
@@ -63,8 +65,8 @@ std::optional<Entry> find(const Site& site, std::uint8_t type, int number) {
       return entry_if(number == service_user, {0, "Service", {0x80}});
     case expander_or_keypad:
       if (const int door = number - first_expander + 1; site.doors.contains(door))
-        return Entry{1, site.doors.at(door)};
-      return entry_if(number == first_keypad, {1, "Keypad"});
+        return Entry{card_reader_model, site.doors.at(door)};
+      return entry_if(number == first_keypad, {lcd_keypad_model, "Keypad"});
     case output:
     case output_with_time: return find_output(site, number, type == output_with_time);
     case timer: return entry_if(number <= 64, {0, fmt::format("Timer {}", number)});
