@@ -13,15 +13,15 @@ Installs what the build needs, and with
 EOF
 }
 
-build=(g++ make cmake pkgconf libasio-dev libcli11-dev libfmt-dev libmicrohttpd-dev libmodbus-dev
+build=(g++ make cmake ccache pkgconf libasio-dev libcli11-dev libfmt-dev libmicrohttpd-dev libmodbus-dev
   libpaho-mqtt-dev libpaho-mqttpp-dev libspdlog-dev libsqlite3-dev libssl-dev libtomlplusplus-dev
   nlohmann-json3-dev)
 package=(dpkg-dev file)
 demo=(mosquitto mosquitto-clients)
-tests=("${demo[@]}" ccache curl libgmock-dev libgtest-dev libmosquitto-dev mbpoll mold ninja-build openssl
+tests=("${demo[@]}" curl libgmock-dev libgtest-dev libmosquitto-dev mbpoll mold ninja-build openssl
   tzdata)
 all=("${tests[@]}" buildah ca-certificates chromium clang-format-19 clang-tidy-19 debootstrap
-  fonts-dejavu-core git python3-venv shellcheck)
+  fonts-dejavu-core git mandoc python3-venv qemu-system-x86 shellcheck)
 # Node.js often comes from another source, whose package conflicts with Debian's.
 command -v npm >/dev/null || all+=(nodejs npm)
 

@@ -94,13 +94,21 @@ stage_tsan() {
   PANELBRIDGE_BINARY=$PWD/build-tsan/panelbridge sanitized "${ctest[@]}" --test-dir build-asan -L e2e
 }
 
+# run_pytest FOLDER [LAUNCHER...]
 run_pytest() {
   build_sanitized asan panelbridge
-  PANELBRIDGE_BINARY=$PWD/build-asan/panelbridge sanitized $with python pytest --durations=5 "$@"
+  $with python
+  PANELBRIDGE_BINARY=$PWD/build-asan/panelbridge PYTHONDONTWRITEBYTECODE=1 \
+    sanitized "${@:2}" $with python pytest --durations=5 "$1"
 }
 
 stage_interop() { run_pytest tests/interop; }
-stage_packaging() { run_pytest tests/packaging; }
+
+stage_packaging() {
+  local as_root=()
+  ((EUID == 0)) || as_root=(sudo --preserve-env)
+  run_pytest tests/packaging "${as_root[@]}"
+}
 
 # A failed stage does not stop the later ones. Calling it under `if` or `||` would turn off `set -e`.
 run_stage() {

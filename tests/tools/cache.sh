@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # The cache of outside programs, and the Debian roots in it. Sourced by the scripts beside it.
 
+tools=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/panelbridge
 mkdir -p "$cache"
 
@@ -58,4 +59,11 @@ make_clean_root() {
 copy_clean_root() {
   cached "$1" "$(declare -f make_clean_root)" make_clean_root "$1"
   "${as_root[@]}" cp -a --reflink=auto "$cache/$1" "$2"
+}
+
+# make_root FOLDER SUITE PACKAGE...
+make_root() {
+  copy_clean_root "$2" "$1"
+  "$tools/in-root" "$1" apt-get -qq update
+  "$tools/in-root" "$1" apt-get -qq install --no-install-recommends "${@:3}" >/dev/null
 }
