@@ -1,0 +1,24 @@
+# From the top of the checkout: docker build -f docker/Dockerfile -t panelbridge .
+ARG BASE=debian:13-slim
+
+FROM ${BASE} AS build
+WORKDIR /src
+COPY deploy/install-deps.sh deploy/
+RUN deploy/install-deps.sh --package
+COPY . .
+RUN deploy/build-deb.sh
+
+FROM ${BASE} AS runtime
+# The id is fixed, so that volumes and secrets can be given to it from outside.
+RUN --mount=type=bind,from=build,source=/src/build-release,target=/mnt \
+    groupadd --gid 10001 panelbridge \
+ && useradd --uid 10001 --gid 10001 --groups dialout --home-dir /var/lib/panelbridge \
+            --shell /usr/sbin/nologin --no-log-init panelbridge \
+ && apt-get -qq update \
+ && DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends /mnt/panelbridge_*.deb \
+ && rm -rf /var/lib/apt/lists/* /var/cache/apt/archives/*.deb /var/cache/apt/*.bin
+USER 10001
+VOLUME /var/lib/panelbridge
+HEALTHCHECK --interval=30s --timeout=10s --start-period=30s CMD ["panelbridge", "health"]
+ENTRYPOINT ["panelbridge"]
+CMD ["run"]
