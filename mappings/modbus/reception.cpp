@@ -59,6 +59,7 @@ void Reception::complain(const std::string& counter, const std::string& client, 
                          int code) {
   ++counters_[counter];
   last_problem_ = fmt::format("{}: {}", client, problem);
+  last_problem_time_ = std::chrono::system_clock::now();
   if (logged_.size() < most_logged_problems &&
       logged_.insert(fmt::format("{} {} {}", client, counter, code)).second) {
     log::write(log::Level::warning, service, last_problem_);
@@ -69,7 +70,9 @@ void Reception::report() {
   ServiceState state{.name = service, .counters = counters_};
   state.detail = fmt::format("listening on {}, {}", to_text(settings_.listen),
                              settings_.writable ? "writable" : "read-only");
-  if (!last_problem_.empty()) state.detail += ". Last problem: " + last_problem_;
+  if (!last_problem_.empty()) {
+    state.detail += fmt::format(". Last problem, at {}: {}", to_rfc3339(last_problem_time_), last_problem_);
+  }
   for (auto client = clients_.begin(); client != clients_.end(); client = clients_.upper_bound(*client)) {
     const std::size_t count = clients_.count(*client);
     state.clients.push_back(count == 1 ? *client : fmt::format("{} ({} connections)", *client, count));

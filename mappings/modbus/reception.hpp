@@ -39,6 +39,7 @@ class Reception {
   std::multiset<std::string> clients_;
   Counters counters_;
   std::string last_problem_;
+  WallTime last_problem_time_;
   std::set<std::string> logged_;
 };
 

@@ -21,7 +21,7 @@
  * @typedef {object} PointInfo
  * @property {string} id
  * @property {string} name
- * @property {"boolean" | "choice" | "number" | "text" | "action"} type
+ * @property {"boolean" | "enum" | "number" | "text" | "action"} type
  * @property {"primary" | "diagnostic" | "rare"} prominence
  * @property {string} [unit]
  * @property {string} [device]

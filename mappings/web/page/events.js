@@ -30,6 +30,9 @@ function describe(site, entry) {
   } else if (event.event_type === "command") {
     what = `${point}: command ${spaced(String(event.value ?? ""))} ${event.status}`;
     told.push("value", "status", "id");
+  } else if (typeof event.message === "string") {
+    what = event.message;
+    told.push("message", "text");
   } else if (typeof event.text === "string") {
     what = [event.text, point].filter(Boolean).join(": ");
     told.push("text");
@@ -56,7 +59,7 @@ export function eventList({ site, scope }, read) {
       {},
       el("time", { datetime: time, title: `Event ${seq}, ${time}` }, moment(time)),
       el("span", {}, what),
-      el("span", { class: "quiet" }, details),
+      el("span", { class: "quiet", title: details }, details),
     );
   });
 }

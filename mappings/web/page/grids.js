@@ -8,7 +8,14 @@ import { sentence } from "./words.js";
 /** @import { Child } from "./dom.js" */
 /** @import { Panel, Point } from "./site.js" */
 /** @import { Context } from "./widgets.js" */
-/** @typedef {{title: string, isPrimary: boolean, cells: {label: string, point: Point}[]}} Run */
+
+/**
+ * @typedef {object} Run
+ * @property {string} title
+ * @property {boolean} isPrimary Not a diagnostic.
+ * @property {boolean} isAspect Of its things, such as the zones' tamper, rather than the things themselves.
+ * @property {{label: string, point: Point}[]} cells
+ */
 
 const SHORTEST_RUN = 2;
 const LAST_NUMBER = /^(.*)\/(\d+)((?:\/\D[^/]*)*)$/;
@@ -24,9 +31,9 @@ export function runsOf(panel) {
   const runs = new Map();
   for (const point of panel.points) {
     const match = LAST_NUMBER.exec(point.id);
-    if (!match || (point.type !== "boolean" && point.type !== "choice")) continue;
+    if (!match || (point.type !== "boolean" && point.type !== "enum")) continue;
     const [, head, label, tail] = match;
-    const run = runs.get(head + tail) ?? { title: titleOf(head, tail), isPrimary: false, cells: [] };
+    const run = runs.get(head + tail) ?? { title: titleOf(head, tail), isPrimary: false, isAspect: tail !== "", cells: [] };
     run.isPrimary ||= point.prominence === "primary";
     run.cells.push({ label, point });
     runs.set(head + tail, run);
@@ -39,8 +46,8 @@ export function runsOf(panel) {
  * @param {string} tail
  */
 function titleOf(head, tail) {
-  const title = sentence(`${head}s${tail && ":"}${tail}`.replaceAll("/", " "));
-  return title.replace(/\bleds\b/i, "LEDs").replace(/(ch|sh|s|x)s\b/, "$1es");
+  const plural = /(ch|sh|s|x)$/.test(head) ? `${head}es` : `${head}s`;
+  return sentence(`${plural}${tail && ":"}${tail}`.replaceAll("/", " ")).replace(/\bleds\b/i, "LEDs");
 }
 
 /**

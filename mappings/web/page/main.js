@@ -40,7 +40,8 @@ function open(point) {
   const current = () => site.panels.find(({ name }) => name === point.panel.name)?.byId.get(point.id);
   dialogScope.region(dialog, current, (scope) => {
     const found = current();
-    return found ? details(site, scope, found, () => dialog.close()) : ["This point no longer exists."];
+    if (!found) dialog.close();
+    return found ? details(site, scope, found, () => dialog.close()) : [];
   });
   dialog.showModal();
 }

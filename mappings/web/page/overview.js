@@ -3,6 +3,7 @@
 import { el } from "./dom.js";
 import { eventList } from "./events.js";
 import { grid, runsOf } from "./grids.js";
+import { textOf, toneOf } from "./reading.js";
 import { pill, whenEmpty } from "./widgets.js";
 import { counted, duration, sentence, spaced } from "./words.js";
 
@@ -13,7 +14,8 @@ import { counted, duration, sentence, spaced } from "./words.js";
 
 const GRIDS_PER_CARD = 3;
 const CELLS_PER_GRID = 64;
-const LATEST_EVENTS = 8;
+const NAMED_PER_CARD = 4;
+const LATEST_EVENTS = 6;
 const SERVICE_TITLES = new Map([["mqtt", "MQTT broker"], ["modbus", "Modbus TCP"], ["journal", "Event journal"]]);
 
 /**
@@ -55,6 +57,26 @@ function problem(scope, panel) {
 }
 
 /**
+ * Names the points in alarm or in trouble, which the card's few grids may not hold.
+ * @param {Context} context
+ * @param {Panel} panel
+ */
+function attention({ scope, open }, panel) {
+  const watched = panel.points.filter((point) => point.prominence !== "rare");
+  const found = () => ["alert", "warn"].flatMap((tone) => watched.filter((point) => toneOf(point) === tone));
+  const key = () => String(found().map((point) => point.id + textOf(point)));
+  return scope.region(el("div", { class: "attention" }), key, () => {
+    const points = found();
+    const buttons = points.slice(0, NAMED_PER_CARD).map((point) => {
+      const attributes = { class: "pill", "data-tone": toneOf(point), click: () => open(point) };
+      return el("button", attributes, `${point.name}: ${textOf(point)}`);
+    });
+    const rest = points.length - buttons.length;
+    return [...buttons, rest > 0 && el("span", { class: "quiet" }, `and ${rest} more`)];
+  });
+}
+
+/**
  * @param {Context} context
  * @param {Panel} panel
  */
@@ -63,7 +85,7 @@ function panelCard(context, panel) {
   const { title, model, firmware, link, unit } = panel.news;
   const facts = [[model, firmware].filter(Boolean).join(" "), link, unit !== null && `Modbus unit ${unit}`];
   const runs = runsOf(panel).filter((run) => run.isPrimary);
-  const shown = runs.slice(0, GRIDS_PER_CARD);
+  const shown = runs.filter((run) => !run.isAspect).slice(0, GRIDS_PER_CARD);
   const hasMore = runs.length > shown.length || shown.some((run) => run.cells.length > CELLS_PER_GRID);
   return el(
     "article",
@@ -71,6 +93,7 @@ function panelCard(context, panel) {
     el("header", {}, el("h2", {}, title), linkState(context, panel)),
     el("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
     problem(scope, panel),
+    attention(context, panel),
     ...shown.map((run) => grid(context, run, CELLS_PER_GRID)),
     el(
       "footer",

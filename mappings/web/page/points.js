@@ -96,7 +96,7 @@ export function pointsView(context) {
   return [
     toolbar(
       panelPicker(context),
-      searchBox(scope, "Search names, topics and addresses", filter),
+      searchBox(scope, "Search points", filter),
       checkBox(scope, "Active only", filter, "active"),
       checkBox(scope, "Diagnostics", filter, "diagnostics"),
       scope.text(el("span", { class: "quiet count" }), () => `${found.length.toLocaleString()} of ${counted(points.length, "point")}`),

@@ -35,7 +35,7 @@ export function textOf(point) {
   if (value === null) return "unknown";
   if (typeof value === "boolean") return value ? "ON" : "OFF";
   if (typeof value === "number") return `${value} ${point.unit ?? ""}`.trim();
-  return point.type === "choice" ? spaced(value) : value;
+  return point.type === "enum" ? spaced(value) : value;
 }
 
 /**
@@ -47,7 +47,7 @@ export function toneOf(point) {
   const kind = point.deviceClass ?? "";
   if (point.type === "action") return "rest";
   if (value === null) return "unknown";
-  if (point.type === "choice") return TONE_OF_STATE.get(String(value)) ?? "active";
+  if (point.type === "enum") return TONE_OF_STATE.get(String(value)) ?? "active";
   if (point.type !== "boolean") return "plain";
   if (GOOD_CLASSES.includes(kind)) return value ? "good" : "warn";
   if (!value) return "rest";

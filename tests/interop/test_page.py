@@ -1,0 +1,184 @@
+"""The status page in headless Chromium, served by the real binary."""
+
+import re
+import shutil
+import signal
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from harness import BINARY, PATIENCE, free_port, run
+
+PASSWORD = "password = 'sesame'"
+CARD = "leds = '0-63'\nswitches = '0-15'\nmodbus_unit = 3\nname = 'Lobby'\nreconnect_delay = '50ms'\n"
+MARKUP = "<img src=x onerror=alert(1)> & <b>Zażółć</b>"
+
+expect.set_options(timeout=PATIENCE * 1000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that fails the test on a script error, a breach of the policy or a request that leaves."""
+    context = browser.new_context(http_credentials={"username": "any", "password": "sesame"}, locale="en-GB")
+    page = context.new_page()
+    faults = []
+    page.on("pageerror", faults.append)
+    page.on("console", lambda line: "Content Security" in line.text and faults.append(line.text))
+    page.on("request", lambda request: "://127.0.0.1:" in request.url or faults.append(request.url))
+    yield page
+    context.close()
+    assert not faults
+
+
+@pytest.fixture
+def visit(bridge, page):
+    def start(panels, view="", web=""):
+        address = f"127.0.0.1:{free_port()}"
+        bridge.start(
+            f"[modbus]\nlisten = '127.0.0.1:{free_port()}'\n[web]\nlisten = '{address}'\n{web}\n{panels}"
+        )
+        page.goto(f"http://{address}/#{view}")
+        expect(page.locator("#summary")).to_have_text("All connected")
+
+    return start
+
+
+@pytest.fixture
+def card(simulate):
+    return simulate("zcard")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def test_a_grid_follows_the_panel_and_shows_nothing_stale(page, visit, card):
+    visit(card.section("lobby") + CARD)
+    card.does("set switch/3 ON")
+    expect(button(page, "Switch 3: ON")).to_be_visible()
+
+    card.stop()
+    expect(page.locator("#summary")).to_have_text("1 panel offline")
+    expect(button(page, "Switch 3: unknown")).to_be_visible()
+    expect(page.get_by_role("article", name="Lobby").locator(".notice")).to_contain_text("refused")
+    expect(page.get_by_role("article", name="Latest events")).to_contain_text("Link lost")
+
+
+def test_an_alarm_beyond_the_grids_of_a_card_is_named(page, visit, simulate):
+    network = simulate("ionet")
+    visit(network.section("fire") + "stations = '0-7'")
+    network.does("set station/7/input/9 alarm")
+    expect(page.locator(".attention")).to_have_text("Station 7 input 9: alarm")
+
+
+def test_the_page_says_when_it_has_lost_the_bridge_and_returns_with_it(page, visit, card, bridge):
+    visit(card.section("lobby") + CARD)
+    expect(button(page, "LED 0: OFF")).to_be_visible()
+    bridge.stop()
+    expect(page.get_by_role("alert")).to_contain_text("The bridge does not answer")
+    expect(button(page, "LED 0: unknown")).to_be_visible()
+    bridge.start()
+    expect(button(page, "LED 0: OFF")).to_be_visible()
+
+
+def test_without_a_password_there_are_no_controls(page, visit, card):
+    visit(card.section("lobby") + CARD, "points")
+    button(page, "LED 5").click()
+    expect(page.get_by_role("dialog")).to_contain_text("set a password")
+    expect(button(page, "Flash")).to_have_count(0)
+
+
+def test_an_led_is_flashed_by_keyboard_alone(page, visit, card):
+    visit(card.section("lobby") + CARD, "grids/lobby", PASSWORD)
+    page.get_by_label("Diagnostics").focus()
+    for key in ["Tab", "ArrowDown", "ArrowRight", "Enter", "Tab", "Tab", "Tab", "Enter"]:
+        page.keyboard.press(key)
+    card.process.wait_for("command led/17 FLASH")
+    expect(page.get_by_role("dialog").get_by_role("status")).to_contain_text("confirmed")
+    page.keyboard.press("Escape")
+    expect(button(page, "LED 17: FLASH")).to_be_focused()
+
+
+def test_arming_takes_a_code_that_no_view_shows(page, visit, simulate):
+    house = simulate("satel", "--codes", "97531864")
+    visit(house.section("house") + "zones = '1-8'\npartitions = '1-2'", "points", PASSWORD)
+    finished = []
+    page.on("requestfinished", lambda request: finished.append(request))
+    page.get_by_role("searchbox").fill("partition/2")
+    with page.expect_request(re.compile("trace=house")):
+        page.locator("tbody th button").first.click()
+        page.evaluate("location.hash = 'trace/house'")
+    expect(page.locator(".trace li").first).to_be_attached()
+
+    result = page.get_by_role("dialog").get_by_role("status")
+    button(page, "Arm away").click()
+    expect(result).to_contain_text("rejected")
+    page.get_by_label("User code").fill("97531864")
+    button(page, "Arm away").click()
+    expect(result).to_contain_text("confirmed")
+    expect(page.get_by_label("User code")).to_have_value("")
+    expect(page.locator(".trace")).to_contain_text("**")
+    heard = "".join(request.response().text() for request in list(finished))
+    assert "**" in heard and not re.search("97 ?53 ?18 ?64", heard)
+
+
+def test_a_downloaded_trace_decodes(page, visit, card):
+    visit(card.section("lobby") + CARD, "trace/lobby")
+    with page.expect_response(re.compile("trace=lobby")):
+        pass
+    card.does("set switch/12 ON")
+    expect(page.locator(".trace")).to_contain_text("switch 12")
+    with page.expect_download() as download:
+        button(page, "Download").click()
+    assert "switch 12" in run(BINARY, "decode", "zcard", download.value.path())
+
+
+def test_names_stay_text(page, visit, card):
+    names = f"leds = '0-7'\nname = '{MARKUP}'\n[panel.lobby.points]\n'led/1' = {{ name = '{MARKUP}' }}"
+    visit(card.section("lobby") + names, web=PASSWORD)
+    expect(page.get_by_role("heading", name=MARKUP)).to_be_visible()
+    button(page, f"{MARKUP}: OFF").click()
+    button(page, "On").click()
+    expect(page.locator(".events")).to_contain_text(MARKUP)
+    expect(page.locator("main img, dialog img, h2 b")).to_have_count(0)
+
+
+def test_search_finds_one_of_five_thousand_points(page, visit, card):
+    visit(card.section("lobby") + "leds = '0-4999'\nmodbus_unit = 3", "points")
+    expect(page.locator(".count")).to_contain_text(re.compile(r"of 5,\d\d\d points"))
+    expect(page.locator("tbody tr")).to_have_count(100)
+    button(page, "Show more").click()
+    expect(page.locator("tbody tr")).to_have_count(200)
+
+    page.keyboard.press("/")
+    for search in ["lobby/led/199", "unit 3 address 10199"]:
+        page.keyboard.type(search)
+        expect(page.locator("tbody tr")).to_have_text(
+            [re.compile("panelbridge/lobby/led/199unit 3, address 10199")]
+        )
+        page.get_by_role("searchbox").clear()
+
+
+def test_a_reload_renames_points_under_an_open_search(page, visit, card, bridge):
+    visit(card.section("lobby") + CARD, "points")
+    page.get_by_role("searchbox").fill("led/5")
+    with bridge.config_file.open("a") as config:
+        config.write("\n[panel.lobby.points]\n'led/5' = { name = 'Boiler' }\n")
+    bridge.process.child.send_signal(signal.SIGHUP)
+    expect(page.locator("tbody th")).to_have_text(["Boiler"])
+    expect(page.get_by_role("searchbox")).to_be_focused()
+
+
+@pytest.mark.parametrize("view", ["overview", "points", "grids", "events", "trace"])
+def test_every_view_fits_a_phone(page, visit, card, view):
+    page.set_viewport_size({"width": 340, "height": 700})
+    visit(card.section("lobby") + CARD, view, PASSWORD)
+    expect(page.locator("nav [aria-current]")).to_have_text(view.title())
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
