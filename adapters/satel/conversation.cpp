@@ -35,6 +35,8 @@ Conversation::Conversation(DriverContext& context, Exchange& exchange, Site& sit
 
 void Conversation::on_frame(const Frame& frame, bool was_asked) {
   if (frame.command == op::log_record && !was_asked) site_.event_log.look_now();
+  // Records get their year from the clock, which may just have been set or have passed New Year.
+  if (frame.command == op::log_record && site_.event_log.has_backlog()) states_.refresh();
   if (!is_list_frame(frame)) return;
   if (states_.on_list(frame, was_asked) && is_logged(frame.command)) site_.event_log.look_now();
   if (frame.command == op::status && was_asked) on_status(parse_status(frame.data));

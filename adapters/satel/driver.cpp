@@ -19,7 +19,7 @@ class SatelDriver : public Driver {
       : context_(context), settings_(settings), site_(context, settings, memory) {}
 
   void on_open() override {
-    connection_ = std::make_unique<Connection>(context_, settings_.key);
+    connection_ = std::make_unique<Connection>(context_, settings_.key, is_link_slow_);
     advance();
   }
 
@@ -35,7 +35,13 @@ class SatelDriver : public Driver {
     if (!connection_) return;
     const Channel::Input input = connection_->exchange.read(bytes);
     count_losses(input.losses);
-    for (const Frame& frame : input.frames) on_frame(frame);
+    for (const Frame& frame : input.frames) {
+      if (connection_->identifier.is_belied_by(frame)) {
+        is_link_slow_ = true;
+        return give_up("the module is slow to answer: starting again with more patience");
+      }
+      on_frame(frame);
+    }
     if (!input.fault.empty()) return give_up(input.fault);
     if (!input.frames.empty() || input.losses.bad_frames > 0) advance();
   }
@@ -67,8 +73,8 @@ class SatelDriver : public Driver {
 
  private:
   struct Connection {
-    Connection(Wire& wire, const std::string& key)
-        : exchange(wire, key), gives_up_at(wire.now() + longest_wait_for_first_answer) {}
+    Connection(Wire& wire, const std::string& key, bool is_slow)
+        : exchange(wire, key), identifier(is_slow), gives_up_at(wire.now() + longest_wait_for_first_answer) {}
 
     Exchange exchange;
     Identifier identifier;
@@ -133,6 +139,7 @@ class SatelDriver : public Driver {
   const Settings& settings_;
   Site site_;
   std::unique_ptr<Connection> connection_;
+  bool is_link_slow_ = false;
 };
 
 }  // namespace

@@ -25,6 +25,8 @@ class EventLog : public Task {
   // Whether it has seen where the log stood when this connection began, or has found it unreadable.
   bool has_looked() const { return !is_enabled_ || !is_catching_up_ || is_at_work() || misses_ > 1; }
 
+  bool has_backlog() const { return !backlog_.empty(); }
+
   Deadline ready_at() const override;
   std::optional<Query> next_query() override;
 

@@ -21,7 +21,7 @@ constexpr std::uint8_t low_byte(int number) { return static_cast<std::uint8_t>(n
 
 constexpr int from_bcd(std::uint8_t byte) { return (byte >> 4) * 10 + (byte & 0x0F); }
 
-// A padded name or event text as one line of UTF-8. A byte that the encoding lacks becomes "?".
-std::string decode_text(ByteView bytes, const std::string& encoding);
+// A padded name or event text as one line of UTF-8. A byte that the charset lacks becomes "?".
+std::string decode_text(ByteView bytes, const std::string& charset);
 
 }  // namespace panelbridge::satel

@@ -5,9 +5,8 @@
 namespace panelbridge::satel {
 namespace {
 
-// A module answers this by itself, or is too old to answer at all. One lost frame must not make it old.
 constexpr Duration module_timeout = 1s;
-constexpr int module_tries = 2;
+constexpr int module_tries = 2;  // one lost frame must not make a module old
 
 }  // namespace
 
@@ -16,13 +15,17 @@ Query Identifier::next_query() {
     return {.request = {op::module_version, {}},
             .is_answer = answer_of(op::module_version, module_version_size),
             .done = [this](const Frame* answer) { on_module_version(answer); },
-            .timeout = module_timeout};
+            .timeout = is_patient_ ? answer_timeout : module_timeout};
   }
   return {.request = {op::panel_version, {}},
           .is_answer = answer_of(op::panel_version, panel_version_size),
           .done = [this](const Frame* answer) {
             if (answer) panel_ = parse_panel_version(answer->data);
           }};
+}
+
+bool Identifier::is_belied_by(const Frame& frame) const {
+  return module_misses_ == module_tries && !is_patient_ && frame.command == op::module_version;
 }
 
 void Identifier::on_module_version(const Frame* answer) {

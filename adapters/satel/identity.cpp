@@ -25,10 +25,10 @@ constexpr Model unknown_model{-1, "INTEGRA", 128, 32, 64, 8, 16};
 
 // By language number. Only Polish is known for sure; the others follow Windows.
 constexpr auto code_pages = std::to_array<int>({
-    1250, 1250, 1251, 1251, 1252, 1250, 1252, 1250,  // PL EN UA RU DE SK IT CZ
+    1250, 1252, 1251, 1251, 1252, 1250, 1252, 1250,  // PL EN UA RU DE SK IT CZ
     1250, 1252, 1252, 1252, 1252, 1252, 1253, 1252,  // HU NL IE NO DK IS GR FR
     1252, 1252, 1252, 1250, 1252, 1254, 1250, 1257,  // ES PT FI SI SE TR RO EE
-    1251, 1257, 1251, 1250, 1250, 1252, 1257,        // BG LV MK RS AL AU LT
+    1251, 1257, 1251, 1251, 1250, 1252, 1257,        // BG LV MK RS AL AU LT
 });
 
 // "12320120527" is version 1.23 of 2012-05-27.
@@ -83,7 +83,7 @@ std::string to_text(const Identity& identity) {
                      module_words(identity.module));
 }
 
-std::string encoding_of_language(int language) {
+std::string charset_of_language(int language) {
   const auto index = static_cast<std::size_t>(language);
   return fmt::format("windows-{}", code_pages[index < code_pages.size() ? index : 0]);
 }

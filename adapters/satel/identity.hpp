@@ -65,6 +65,6 @@ std::string module_words(const ModuleVersion& module);
 std::string to_text(const Identity& identity);
 
 // The code page that panels in this language are taken to use, by its iconv name.
-std::string encoding_of_language(int language);
+std::string charset_of_language(int language);
 
 }  // namespace panelbridge::satel

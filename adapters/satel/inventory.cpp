@@ -12,7 +12,7 @@ namespace {
 
 // The stored format.
 constexpr std::string_view panel_key = "panel";      // "TYPE,LANGUAGE,REACHABLE ZONES,FIRMWARE"
-constexpr std::string_view scan_key = "scan";        // "TYPE,ENCODING" of the labels
+constexpr std::string_view scan_key = "scan";        // "TYPE,CHARSET" of the labels
 constexpr std::string_view radio_key = "radio";      // "yes"
 constexpr std::string_view label_prefix = "label/";  // + "zone/3": "FUNCTION,PARTITION,NAME" or "unused"
 constexpr std::string_view seen_prefix = "seen/";    // + "expander/5": "yes"
@@ -68,9 +68,9 @@ void Inventory::recall(std::string_view key, const std::string& value) {
 
 const Model& Inventory::model() const { return model_of(panel_ ? panel_->type : -1); }
 
-std::string Inventory::encoding() const {
-  return settings_.encoding.empty() ? encoding_of_language(panel_ ? panel_->language : 0)
-                                    : settings_.encoding;
+std::string Inventory::charset() const {
+  return settings_.charset.empty() ? charset_of_language(panel_ ? panel_->language : 0)
+                                    : settings_.charset;
 }
 
 const Label* Inventory::label(Item item) const {
@@ -149,7 +149,7 @@ bool Inventory::is_complete() const {
   return panel_ && was_ever_scanned() && std::all_of(plan.begin(), plan.end(), is_settled);
 }
 
-std::string Inventory::scan_signature() const { return fmt::format("{},{}", model().type, encoding()); }
+std::string Inventory::scan_signature() const { return fmt::format("{},{}", model().type, charset()); }
 
 void Inventory::learn_identity(const Identity& identity) {
   if (panel_ == identity.panel && zone_reach_ == identity.reach(Kind::zone)) return;

@@ -28,7 +28,7 @@ class Inventory {
   // Empty until the panel has been reached once.
   const std::optional<PanelVersion>& panel() const { return panel_; }
   const Model& model() const;
-  std::string encoding() const;
+  std::string charset() const;
 
   // The items of this kind that have points.
   std::set<int> numbers(Kind kind) const;
@@ -45,7 +45,7 @@ class Inventory {
   bool was_ever_scanned() const { return !scanned_as_.empty(); }
   bool is_complete() const;
 
-  // The labels were read from another panel, or in another encoding.
+  // The labels were read from another panel, or in another charset.
   bool is_outdated() const { return scanned_as_ != scan_signature(); }
 
   void learn_identity(const Identity& identity);

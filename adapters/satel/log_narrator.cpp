@@ -79,13 +79,13 @@ Query LogNarrator::text_query(int key) {
     EventText& known = texts_[key];
     if (!answer || is_result(*answer)) return;
     known = {answer->data[2],
-             decode_text(ByteView(answer->data).subspan(text_offset), inventory_.encoding())};
+             decode_text(ByteView(answer->data).subspan(text_offset), inventory_.charset())};
   };
   return {.request = {op::event_text, request}, .is_answer = is_answer, .done = done};
 }
 
 Query LogNarrator::name_query(const NameKey& key) {
-  return label_query(key.first, inventory_.encoding(), [this, key](const std::optional<Label>& label) {
+  return label_query(key.first, inventory_.charset(), [this, key](const std::optional<Label>& label) {
     if (is_concluded(label.has_value())) names_[key] = label ? label->name : "";
   });
 }

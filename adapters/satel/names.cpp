@@ -24,19 +24,19 @@ Bytes address_of(Item item) {
   }
 }
 
-std::optional<Label> parse_label(Kind kind, const Frame& answer, const std::string& encoding) {
+std::optional<Label> parse_label(Kind kind, const Frame& answer, const std::string& charset) {
   const ByteView data = answer.data;
   if (is_result(answer)) return data[0] == verdict::no_such_device ? std::optional(Label{}) : std::nullopt;
   if (kind == Kind::output && data[2] == unused_output) return Label{};
   return Label{.is_used = true,
                .function = data[2],
                .partition = kind == Kind::zone && data.size() > extras_offset ? data[extras_offset] : 0,
-               .name = decode_text(data.subspan(name_offset, name_size), encoding)};
+               .name = decode_text(data.subspan(name_offset, name_size), charset)};
 }
 
 }  // namespace
 
-Query label_query(Item item, const std::string& encoding, std::function<void(std::optional<Label>)> done) {
+Query label_query(Item item, const std::string& charset, std::function<void(std::optional<Label>)> done) {
   const Bytes address = address_of(item);
   const auto is_answer = [address](const Frame& frame) {
     if (is_result(frame)) return !verdict::is_success(frame.data[0]);
@@ -45,8 +45,8 @@ Query label_query(Item item, const std::string& encoding, std::function<void(std
   };
   return {.request = {op::name, address},
           .is_answer = is_answer,
-          .done = [kind = item.kind, encoding, done = std::move(done)](const Frame* answer) {
-            done(answer ? parse_label(kind, *answer, encoding) : std::nullopt);
+          .done = [kind = item.kind, charset, done = std::move(done)](const Frame* answer) {
+            done(answer ? parse_label(kind, *answer, charset) : std::nullopt);
           }};
 }
 

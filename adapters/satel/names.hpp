@@ -21,6 +21,6 @@ struct Label {
 
 // Asks about a partition, zone, output, expander, keypad, user or timer. `done` gets nothing if the panel
 // did not say.
-Query label_query(Item item, const std::string& encoding, std::function<void(std::optional<Label>)> done);
+Query label_query(Item item, const std::string& charset, std::function<void(std::optional<Label>)> done);
 
 }  // namespace panelbridge::satel

@@ -18,9 +18,9 @@ constexpr int tries_later = 4;
 constexpr std::size_t names_per_progress_line = 32;
 
 Settings settings_of(const Options& options) {
-  Settings settings{.key = options.text("key"), .encoding = options.text("encoding")};
-  if (const auto fault = encoding_fault(settings.encoding))
-    throw std::invalid_argument("--encoding: " + *fault);
+  Settings settings{.key = options.text("key"), .charset = options.text("charset")};
+  if (const auto fault = charset_fault(settings.charset))
+    throw std::invalid_argument("--charset: " + *fault);
   return settings;
 }
 
@@ -107,7 +107,7 @@ class Probe : public Protocol {
     std::string text = fmt::format("# {}\n", to_text(*identifier_.identity()));
     if (!settings_.key.empty())
       text += "# key = \"...\"   # needed: put in the integration key that the probe used\n";
-    if (!settings_.encoding.empty()) text += fmt::format("encoding = \"{}\"\n", settings_.encoding);
+    if (!settings_.charset.empty()) text += fmt::format("charset = \"{}\"\n", settings_.charset);
     text += "# code = \"...\"  # a user's code, for outputs and whatever else `without_code` lists\n";
     if (scanner_.skipped() > 0) {
       return text + "# The panel did not give all its names, so the bridge is left to ask for them.\n";
@@ -129,7 +129,7 @@ class Probe : public Protocol {
   ErrandContext& context_;
   Settings settings_;
   Exchange exchange_;
-  Identifier identifier_;
+  Identifier identifier_{true};
   Inventory inventory_;
   Scanner scanner_;
   int misses_ = 0;  // in a row
@@ -142,7 +142,7 @@ ErrandType probe_type() {
   return {
       .help = "Reads the model and the names of partitions, zones and outputs",
       .options = {{"key", "The ETHM module's integration key, if integration is encrypted", ""},
-                  {"encoding", "The code page of the names; by default it follows the panel's language", ""}},
+                  {"charset", "The code page of the names; by default it follows the panel's language", ""}},
       .make = [](ErrandContext& context, const Options& options) {
         return std::make_unique<Probe>(context, options);
       }};

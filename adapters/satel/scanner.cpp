@@ -36,7 +36,7 @@ std::optional<Query> Scanner::next_query() {
     return std::nullopt;
   }
   const Item item = to_ask_.front();
-  return label_query(item, inventory_.encoding(), [this, item](const auto& label) { on_label(item, label); });
+  return label_query(item, inventory_.charset(), [this, item](const auto& label) { on_label(item, label); });
 }
 
 void Scanner::on_label(Item item, const std::optional<Label>& label) {

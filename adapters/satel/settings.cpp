@@ -97,8 +97,8 @@ Settings read_settings(Section& section) {
   read_ranges(section, settings);
   read_timing(section, settings);
 
-  settings.encoding = section.text("encoding").value_or("");
-  if (const auto fault = encoding_fault(settings.encoding)) section.error("encoding", *fault);
+  settings.charset = section.text("charset").value_or("");
+  if (const auto fault = charset_fault(settings.charset)) section.error("charset", *fault);
 
   settings.push = section.flag("push").value_or(settings.push);
   settings.event_log = section.flag("event_log").value_or(settings.event_log);
@@ -120,11 +120,11 @@ std::optional<std::string> code_fault(std::string_view code, std::string_view pr
   return std::nullopt;
 }
 
-std::optional<std::string> encoding_fault(const std::string& encoding) {
-  const auto reads = [&](std::string_view byte) { return to_utf8(byte, encoding).has_value(); };
-  if (encoding.empty() || (reads("A") && reads("\xE9"))) return std::nullopt;
+std::optional<std::string> charset_fault(const std::string& charset) {
+  const auto reads = [&](std::string_view byte) { return to_utf8(byte, charset).has_value(); };
+  if (charset.empty() || (reads("A") && reads("\xE9"))) return std::nullopt;
   return fmt::format("\"{}\" is not a known code page; name one such as \"windows-1250\"",
-                     printable(encoding));
+                     printable(charset));
 }
 
 }  // namespace panelbridge::satel

@@ -48,7 +48,7 @@ struct Settings {
 
   std::map<Kind, std::set<int>> ranges;  // a kind that is absent is asked of the panel
   std::set<int> switches;                // outputs that are writable whatever their function
-  std::string encoding;                  // empty: by the panel's language
+  std::string charset;                  // empty: by the panel's language
 
   std::set<int> temperatures;
   Duration temperature_interval = 2min;
@@ -67,7 +67,7 @@ Settings read_settings(Section& section);
 // Empty if `code` can be sent behind `prefix`. The reason does not repeat either.
 std::optional<std::string> code_fault(std::string_view code, std::string_view prefix);
 
-// Empty if iconv knows the encoding and it has one byte for each character.
-std::optional<std::string> encoding_fault(const std::string& encoding);
+// Empty if iconv knows the charset and it has one byte for each character.
+std::optional<std::string> charset_fault(const std::string& charset);
 
 }  // namespace panelbridge::satel

@@ -94,6 +94,14 @@ TEST(SatelLog, NamesWhatEachKindOfRecordIsAbout) {
   EXPECT_EQ(field(last_event(bench), "ip"), "192.0.2.0");
 }
 
+TEST(SatelLog, ARecordRightAfterNewYearHasTheNewYear) {
+  Bench bench("", pushing);
+  bench.panel_does("clock 2026-12-31 23:59:00", 2s);
+  bench.panel_does("clock 2027-01-01 00:00:00", 0s);
+  bench.panel_does("alarm 3", 100ms);
+  EXPECT_EQ(field(last_event(bench), "panel_time"), "2027-01-01T00:00");
+}
+
 TEST(SatelLog, AFirstStartLeavesTheOldLogAlone) {
   Bench bench("", pushing, {}, 0s);
   write_records(bench.panel, 1, 20);

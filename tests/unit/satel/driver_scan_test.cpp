@@ -78,14 +78,14 @@ TEST(SatelScan, WithRangesThePointsExistAtOnceAndGetTheirNamesLater) {
   EXPECT_EQ(name_of(bench, "zone/1"), "no such point");
 }
 
-TEST(SatelScan, NamesFollowThePanelsLanguageUnlessAnEncodingIsSet) {
+TEST(SatelScan, NamesFollowThePanelsLanguageUnlessACharsetIsSet) {
   const OptionValues polish = pushing + OptionValues{{"language", "pl"}};
   Bench bench("", polish);
   EXPECT_EQ(name_of(bench, "zone/5"), "Łazienka");
-  Bench overridden("encoding = 'windows-1252'", polish, bench.memory());
+  Bench overridden("charset = 'windows-1252'", polish, bench.memory());
   EXPECT_EQ(name_of(overridden, "zone/5"), "£azienka");
 
-  EXPECT_EQ(decode_text(hex("C7 E0 EB 20 20 31 00 00"), encoding_of_language(3)), "Зал 1");
+  EXPECT_EQ(decode_text(hex("C7 E0 EB 20 20 31 00 00"), charset_of_language(3)), "Зал 1");
   EXPECT_EQ(decode_text(hex("41 0A 81 7F"), "windows-1250"), "A ?");
 }
 
@@ -226,8 +226,8 @@ TEST(SatelSettings, EachMistakeIsNamedWithoutTheSecret) {
       {"modes = { holiday = 1 }", "holiday"},
       {"zones = '1-257'", "256"},
       {"partitions = '33'", "32"},
-      {"encoding = 'klingon'", "not a known code page"},
-      {"encoding = 'utf-8'", "not a known code page"},
+      {"charset = 'klingon'", "not a known code page"},
+      {"charset = 'utf-8'", "not a known code page"},
       {"code = '8642'\nsync_clock = true", "add \"clock\" to `without_code`"},
   };
   for (const auto& [toml, words] : cases) {

@@ -122,6 +122,23 @@ TEST(SatelStates, ReachesZone256OnlyThroughAModuleOfSeries2) {
   EXPECT_EQ(old.ask("output/129", "ON"), "rejected: this panel and module reach only 128 outputs");
 }
 
+TEST(SatelStates, AModuleThatIsSlowToNameItselfIsNotTakenForAnOldOne) {
+  Bench bench("zones = 256", pushing + OptionValues{{"model", "256-plus"}}, {}, 0s);
+  Bytes late;
+  bench.tap = [&](const Frame& frame) {
+    if (frame.command == 0x7C) late = encode(frame);
+    return frame.command == 0x7C ? Bytes() : encode(frame);
+  };
+  for (int connection = 1; connection <= 2; ++connection) {
+    if (connection == 2) bench.open();
+    bench.run(2500ms);
+    bench.panel_sends(late);
+    EXPECT_EQ(bench.is_open(), connection == 2);
+  }
+  bench.run(1s);
+  EXPECT_EQ(bench.state("zone/256"), "OFF");
+}
+
 TEST(SatelStates, AZoneThatTheModelLacksIsUnknown) {
   Bench bench("zones = '24-25'", polled + OptionValues{{"model", "24"}});
   EXPECT_EQ(bench.state("zone/24"), "OFF");
