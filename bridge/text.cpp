@@ -25,18 +25,20 @@ std::optional<Number> parse_whole(std::string_view text) {
   return number;
 }
 
-std::size_t edit_distance(std::string_view from, std::string_view to) {
-  std::vector<std::size_t> row(to.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : from) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t i = 1; i < row.size(); ++i) {
-      const std::size_t replaced = diagonal + (lower(letter) == lower(to[i - 1]) ? 0 : 1);
-      diagonal = row[i];
-      row[i] = std::min({replaced, row[i] + 1, row[i - 1] + 1});
+// Two swapped letters count as one slip.
+std::size_t edit_distance(const std::string& from, const std::string& to) {
+  std::vector table(from.size() + 1, std::vector<std::size_t>(to.size() + 1));
+  std::iota(table[0].begin(), table[0].end(), 0);
+  for (std::size_t i = 1; i <= from.size(); ++i) {
+    table[i][0] = i;
+    for (std::size_t j = 1; j <= to.size(); ++j) {
+      const std::size_t replaced = table[i - 1][j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1);
+      const bool is_swap = i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1];
+      table[i][j] = std::min(
+          {replaced, table[i - 1][j] + 1, table[i][j - 1] + 1, is_swap ? table[i - 2][j - 2] + 1 : replaced});
     }
   }
-  return row.back();
+  return table.back().back();
 }
 
 // The length of the character that `text` starts with, or 0 if that is not UTF-8.
@@ -122,7 +124,7 @@ std::optional<std::string> closest(std::string_view word, const Words& candidate
   std::optional<std::string> best;
   std::size_t best_distance = std::max<std::size_t>(2, word.size() / 3) + 1;
   for (const std::string& candidate : candidates) {
-    const std::size_t distance = edit_distance(word, candidate);
+    const std::size_t distance = edit_distance(to_lower(word), to_lower(candidate));
     if (distance < best_distance && distance < std::max(word.size(), candidate.size())) {
       best = candidate;
       best_distance = distance;

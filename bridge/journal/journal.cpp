@@ -12,7 +12,8 @@ namespace {
 constexpr Duration retry_interval = 1s;
 constexpr Duration tidy_interval = 1min;
 
-// Marks of delivery are saved this much later, or with the next event. A crash repeats what they covered.
+// A broker acknowledges before it saves, and may lose power together with us. So a mark of delivery counts
+// on disk only once it is this old, and a crash repeats the events of the last moments.
 constexpr Duration mark_delay = 1s;
 
 // Reached only if a write hangs.
@@ -51,6 +52,7 @@ struct Journal::State {
   ~State() {
     worker.join();
     take_inbox();
+    ledger.mark_delivered(acknowledged);
     ledger.save();
   }
 
@@ -82,9 +84,21 @@ struct Journal::State {
       save_is_planned = false;
       const std::uint64_t delivered = ledger.delivered();
       ledger.save();
-      if (ledger.delivered() < delivered)
-        handed = ledger.delivered();  // the file opened late, with older events
+      // The file has opened late, and holds older events.
+      if (ledger.delivered() < delivered) handed = acknowledged = ripening = ledger.delivered();
       publish();
+    });
+  }
+
+  void ripen_marks() {
+    if (is_ripening || acknowledged <= ledger.delivered()) return;
+    is_ripening = true;
+    ripening = acknowledged;
+    mark_timer.after(mark_delay, [this] {
+      is_ripening = false;
+      ledger.mark_delivered(ripening);
+      save_after(0s);
+      ripen_marks();
     });
   }
 
@@ -104,8 +118,9 @@ struct Journal::State {
 
   void feed_reader() {
     if (!reader) return;
-    handed = std::max(handed, ledger.delivered());
-    const std::uint64_t in_flight = handed - ledger.delivered();
+    acknowledged = std::max(acknowledged, ledger.delivered());
+    handed = std::max(handed, acknowledged);
+    const std::uint64_t in_flight = handed - acknowledged;
     if (in_flight >= window) return;
     Events events = ledger.read(handed, window - in_flight);
     if (events.empty()) return;
@@ -126,6 +141,9 @@ struct Journal::State {
   std::function<void(Events)> reader;
   std::size_t window = 0;
   std::uint64_t handed = 0;
+  std::uint64_t acknowledged = 0;
+  std::uint64_t ripening = 0;
+  bool is_ripening = false;
   bool save_is_planned = false;
 
   // Never held while the disk works.
@@ -141,6 +159,7 @@ struct Journal::State {
 
   Worker worker{"journal"};
   Timer save_timer{worker};
+  Timer mark_timer{worker};
   Timer tidy_timer{worker};
 };
 
@@ -194,8 +213,8 @@ void Journal::deliver_to(std::function<void(Events)> reader, std::size_t window)
 
 void Journal::mark_delivered(std::uint64_t up_to_seq) {
   state_->worker.post([&state = *state_, up_to_seq] {
-    state.ledger.mark_delivered(up_to_seq);
-    state.save_after(mark_delay);
+    state.acknowledged = std::max(state.acknowledged, std::min(up_to_seq, state.handed));
+    state.ripen_marks();
     state.feed_reader();
   });
 }

@@ -43,6 +43,7 @@ TEST(Text, ForeignTextIsMadeSafeForOneLine) {
 
 TEST(Text, SuggestsOnlyNearMisses) {
   EXPECT_EQ(closest("zoens", {"outputs", "zones"}), "zones");
+  EXPECT_EQ(closest("MXTS", {"LRTS", "MXST"}), "MXST");
   EXPECT_FALSE(closest("colour", {"outputs", "zones"}));
 }
 
