@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-all_stages=(format shell python javascript asan tsan interop packaging tidy)
+all_stages=(format shell python javascript asan tsan interop project packaging tidy)
 cores=$(nproc)
 with=tests/tools/with
 
@@ -68,7 +68,8 @@ stage_shell() {
 stage_python() {
   $with python ruff check .
   $with python ruff format --check .
-  { files '*.py' ':!tests/' && files 'tests/tools/*.py'; } | xargs -d '\n' $with python mypy --strict
+  { files '*.py' ':!tests/' && files tests/{tools,soak,bench}/'*.py'; } |
+    MYPYPATH=tests/support xargs -d '\n' $with python mypy --strict
 }
 
 stage_javascript() {
@@ -103,6 +104,7 @@ run_pytest() {
 }
 
 stage_interop() { run_pytest tests/interop; }
+stage_project() { run_pytest tests/project; }
 
 stage_packaging() {
   local as_root=()
