@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 #include <poll.h>
 #include <sys/socket.h>
+#include <sys/wait.h>
 
 #include <array>
 #include <csignal>
@@ -17,6 +18,13 @@ using testing::Not;
 
 // Longer than the bridge lets a command wait in its connection.
 constexpr Duration stall = 7s;
+
+// A stop signal takes effect only once the process gets the CPU.
+void freeze(Process& process) {
+  process.signal(SIGSTOP);
+  siginfo_t stopped{};
+  ASSERT_EQ(::waitid(P_PID, process.pid(), &stopped, WSTOPPED), 0);
+}
 
 class BrokerFaults : public testing::Test {
  protected:
@@ -86,7 +94,7 @@ TEST_F(BrokerFaults, FrozenWithACommandInside) {
                   "panelbridge/lobby/led/1/set"}};
   sender.write_line("OFF");
   client.next("panelbridge/lobby/result");
-  broker.freeze();
+  freeze(broker.process());
   sender.write_line("ON");
   expect_modbus_to_carry_on();
   EXPECT_TRUE(holds_for(stall, [&] { return bridge.process().running(); }));
@@ -108,7 +116,7 @@ TEST_F(BrokerFaults, ACommandDoesNotWaitForAFrozenBridge) {
   expect_both_directions(client);
   client.next("panelbridge/lobby/result");
 
-  bridge.process().signal(SIGSTOP);
+  freeze(bridge.process());
   client.publish("panelbridge/lobby/led/1/set", "ON");
   EXPECT_TRUE(holds_for(stall, [&] { return card.process().count("command led/1") == 0; }));
   bridge.process().signal(SIGCONT);
@@ -120,7 +128,7 @@ TEST_F(BrokerFaults, FrozenAtShutdown) {
   MqttClient client{broker.port()};
   start(url_of(broker));
   expect_both_directions(client);
-  broker.freeze();
+  freeze(broker.process());
   bridge.stop();
   broker.thaw();
   EXPECT_TRUE(client.wait_for("panelbridge/status", "offline"));

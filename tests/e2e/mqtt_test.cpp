@@ -161,7 +161,7 @@ TEST_F(Mqtt, ATriggerFollowsALivePressButNotOneFromAnOutage) {
   site.bridge.start("[mqtt]\nurl = 'mqtt://" + loopback(free_port()) + "'\n" + lobby);
   ASSERT_TRUE(site.bridge.wait_for_log("lobby: online"));
   card.does("tap switch/3");
-  ASSERT_TRUE(site.bridge.wait_for_log("(R003)"));
+  ASSERT_TRUE(site.bridge.wait_for_log("switch 3 released"));
   site.bridge.stop();
 
   start();
