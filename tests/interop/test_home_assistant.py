@@ -101,7 +101,7 @@ def test_satel_is_armed_and_disarmed_with_a_code(home, config, house, mqtt, brid
 def test_the_other_panel_types(home, config, simulate, lobby, mqtt, bridge):
     axiom, fire, reports = simulate("rbh"), simulate("ionet", "--stations", "0"), simulate("satel-monitor")
     radio = simulate("robotic", "--outstations", "15102", "--analog", "00042", "--controller", "15")
-    (bridge.folder / "mimic.logic").write_text("O1 = {lobby/switch/1}\n")
+    (bridge.folder / "mimic.logic").write_text("O1 = {lobby/switch/1}\nEND\n")
     bridge.start(
         f"""{config}
         {lobby.section("lobby")} leds = "0-1"
@@ -194,7 +194,7 @@ def test_a_press_from_an_outage_fires_nothing(home, config, broker, lobby, simul
     lobby.does("tap switch/0")
     bridge.process.wait_for("switch 0 released")
     axiom.does("set output/33 ON")
-    bridge.process.wait_for("axiom: <", times=bridge.process.output().count("axiom: <") or 1)
+    bridge.process.wait_for("output 33")
     bridge.start(config + panels)
 
     home.wait_for("event.axiom_events", event_type="delayed", original_type="change")
@@ -215,7 +215,6 @@ def test_a_change_of_form_keeps_the_entities(home, broker, lobby, mqtt, bridge):
 
     bridge.start(broker.section + panel)
     mqtt.wait_for("homeassistant/light/panelbridge/lobby-led-1/config", "")
-    lobby.does("set led/1 OFF")
     eventually(lambda: available(home) == entities, "the same entities")
     home.call("turn_on", "light.lobby_led_1")
     home.wait_for("light.lobby_led_1", "on")

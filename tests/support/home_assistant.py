@@ -10,7 +10,7 @@ from harness import PATIENCE, eventually, free_port, kit
 NEWEST = "home-assistant"  # 2026.2.3
 OLDEST = "home-assistant-2024"  # 2024.3.3, which knows only the entity form of discovery
 
-NOT_ABOUT_US = ["Skipping pip installation"]
+NOT_ABOUT_US = ["Skipping pip installation", "falling back to zlib", "the running Python version"]
 
 CONFIGURATION = """
 homeassistant:
