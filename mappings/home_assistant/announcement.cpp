@@ -45,7 +45,8 @@ std::string origin() {
   return JsonObject{}.add("name", origin_name).add_text("sw_version", version()).text();
 }
 
-std::optional<std::vector<Member>> read_members(const DiscoveryTopics::Place& place, const std::string& payload) {
+std::optional<std::vector<Member>> read_members(const DiscoveryTopics::Place& place,
+                                                const std::string& payload) {
   auto config = nlohmann::json::parse(payload, nullptr, /*allow_exceptions=*/false);
   if (!config.is_object() || !config["origin"].is_object() || config["origin"]["name"] != origin_name) {
     return std::nullopt;

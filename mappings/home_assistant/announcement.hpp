@@ -6,7 +6,6 @@
 #include <string_view>
 #include <vector>
 
-
 namespace panelbridge::home_assistant {
 
 // Home Assistant knows an entity by both.
@@ -58,6 +57,7 @@ class DiscoveryTopics {
 std::string origin();
 
 // What a message on the broker announces; nothing if another program wrote it.
-std::optional<std::vector<Member>> read_members(const DiscoveryTopics::Place& place, const std::string& payload);
+std::optional<std::vector<Member>> read_members(const DiscoveryTopics::Place& place,
+                                                const std::string& payload);
 
 }  // namespace panelbridge::home_assistant

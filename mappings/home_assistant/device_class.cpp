@@ -77,7 +77,8 @@ std::optional<std::string> check_device_class(const Point& point) {
 
   std::string remedy = "use one of " + join(allowed, ", ");
   if (allowed.empty()) remedy = "it takes no class, so leave that out";
-  if (const auto guess = closest(point.device_class, allowed)) remedy = fmt::format(R"(did you mean "{}"?)", *guess);
+  if (const auto guess = closest(point.device_class, allowed))
+    remedy = fmt::format(R"(did you mean "{}"?)", *guess);
   return fmt::format(R"(Home Assistant has no device_class "{}" for {}, which it shows as a {}; {})",
                      printable(point.device_class), point.id, platform_of(point), remedy);
 }

@@ -51,10 +51,11 @@ std::vector<Announcement> DeviceWalk::announce(const Stop& stop) const {
     // Entities inherit the availability, unless they state their own.
     const Needs usual = panel_.catalog ? Needs::device : Needs::nothing;
     const std::string inherited = availability(usual, stop).text();
-    Announcement whole{.topic = site_.discovery.topic(DiscoveryTopics::device_level,
-                                                      make_key(panel_.name, stop.device ? stop.device->id : "")),
-                       .is_device = true,
-                       .common = JsonObject{}.merge(common).merge(inherited).text()};
+    Announcement whole{
+        .topic = site_.discovery.topic(DiscoveryTopics::device_level,
+                                       make_key(panel_.name, stop.device ? stop.device->id : "")),
+        .is_device = true,
+        .common = JsonObject{}.merge(common).merge(inherited).text()};
     for (const Entity& entity : entities) whole.parts.push_back(part(entity, stop, usual));
     if (fits(whole)) return {std::move(whole)};
   }
@@ -100,7 +101,8 @@ std::string DeviceWalk::name_of(const Stop& stop) const {
 
 JsonObject DeviceWalk::identity(const Stop& stop) const {
   JsonObject device;
-  device.add_words("identifiers", {identifier(stop.device ? stop.device->id : "")}).add("name", name_of(stop));
+  device.add_words("identifiers", {identifier(stop.device ? stop.device->id : "")})
+      .add("name", name_of(stop));
   if (!panel_.catalog) {
     device.add("model", "panelbridge").add_text("sw_version", version());
   } else if (!stop.device) {
@@ -120,7 +122,8 @@ JsonObject DeviceWalk::identity(const Stop& stop) const {
 JsonObject DeviceWalk::availability(Needs needs, const Stop& stop) const {
   if (needs == Needs::nothing) return {};
   Words sources{JsonObject{}.add("topic", site_.topics.status()).text()};
-  if (needs >= Needs::panel) sources.push_back(JsonObject{}.add("topic", site_.topics.status(panel_.name)).text());
+  if (needs >= Needs::panel)
+    sources.push_back(JsonObject{}.add("topic", site_.topics.status(panel_.name)).text());
   if (needs == Needs::device && stop.device && panel_.catalog->find(stop.device->online_point)) {
     // A device that has not been heard yet may still be commanded; its states are unknown.
     sources.push_back(JsonObject{}
@@ -128,11 +131,14 @@ JsonObject DeviceWalk::availability(Needs needs, const Stop& stop) const {
                           .add("value_template", "{{ 'offline' if value == 'OFF' else 'online' }}")
                           .text());
   }
-  return JsonObject{}.add_json("availability", "[" + join(sources, ",") + "]").add("availability_mode", "all");
+  return JsonObject{}
+      .add_json("availability", "[" + join(sources, ",") + "]")
+      .add("availability_mode", "all");
 }
 
 Announcement::Part DeviceWalk::part(const Entity& entity, const Stop& stop, Needs inherited) const {
-  const std::string slug = make_slug(site_.bridge_id, panel_.name, entity.id_path.empty() ? entity.path : entity.id_path);
+  const std::string slug =
+      make_slug(site_.bridge_id, panel_.name, entity.id_path.empty() ? entity.path : entity.id_path);
 
   JsonObject config;
   config.add("unique_id", identifier(entity.path))

@@ -56,7 +56,8 @@ class Discovery final : public Announcer {
       panel.is_due = true;
     }
     for (auto& [name, panel] : panels_) {
-      if (!panel.info || name == bridge_name || std::ranges::count(panels, name, &PanelInfo::name) > 0) continue;
+      if (!panel.info || name == bridge_name || std::ranges::count(panels, name, &PanelInfo::name) > 0)
+        continue;
       panel.info.reset();
       panel.is_due = true;
     }

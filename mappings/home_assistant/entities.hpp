@@ -20,7 +20,7 @@ struct Entity {
   Prominence prominence = Prominence::primary;
   Needs needs = Needs::device;
   std::string id_path;  // what its entity id is made of, where that is not the path
-  JsonObject options;  // those of its platform
+  JsonObject options;   // those of its platform
 };
 
 // The entities of one panel, or of the bridge itself. Templates hold only fixed words, never a user's.

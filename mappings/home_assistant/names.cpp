@@ -33,7 +33,8 @@ std::string panel_of_key(std::string_view key) {
 }
 
 std::string make_slug(std::string_view bridge_id, std::string_view panel, std::string_view path) {
-  std::string words = to_lower(fmt::format("{} {} {}", bridge_id == default_bridge_id ? "" : bridge_id, panel, path));
+  std::string words =
+      to_lower(fmt::format("{} {} {}", bridge_id == default_bridge_id ? "" : bridge_id, panel, path));
   for (char& c : words) c = is_letter_or_digit(c) ? c : ' ';
   return join(split_words(words), "_");
 }

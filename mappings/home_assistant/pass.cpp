@@ -66,7 +66,8 @@ void Pass::announce(const Announcement& announcement) {
 
   Held& before = held_[announcement.topic];
   std::vector<Member> removed = before.members;
-  std::erase_if(removed, [&](const Member& member) { return std::ranges::binary_search(now.members, member); });
+  std::erase_if(removed,
+                [&](const Member& member) { return std::ranges::binary_search(now.members, member); });
   if (!removed.empty() && !may_remove_) {
     has_spared_any_ = true;
     return;

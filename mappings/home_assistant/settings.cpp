@@ -10,7 +10,8 @@ namespace {
 std::string read_topic(Section& section, std::string_view key, const std::string& fallback) {
   const std::string topic = section.text(key).value_or(fallback);
   if (mqtt_view::is_valid_topic(topic) && !topic.ends_with('/')) return topic;
-  section.error(key, fmt::format(R"({} must be a topic without +, # or a final /, such as "{}")", key, fallback));
+  section.error(key,
+                fmt::format(R"({} must be a topic without +, # or a final /, such as "{}")", key, fallback));
   return fallback;
 }
 

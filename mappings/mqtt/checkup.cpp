@@ -34,7 +34,8 @@ struct Address {
 Address look_up(const Endpoint& endpoint) {
   const addrinfo hints{.ai_socktype = SOCK_STREAM};
   addrinfo* list = nullptr;
-  const int error = ::getaddrinfo(endpoint.host.c_str(), std::to_string(endpoint.port).c_str(), &hints, &list);
+  const int error =
+      ::getaddrinfo(endpoint.host.c_str(), std::to_string(endpoint.port).c_str(), &hints, &list);
   if (error != 0) return {.error = ::gai_strerror(error)};
 
   const addrinfo* chosen = list;  // as Paho chooses: IPv4 if there is one
@@ -144,8 +145,9 @@ class Checkup::Steps {
     const auto unusable = [](std::string_view key, const std::filesystem::path& path) {
       return fmt::format("{} {} cannot be used ({})", key, path.string(), openssl_error());
     };
-    const auto& [ca, cert, key] = std::tie(settings_.ca_file, settings_.cert_file,
-                                           settings_.key_file.empty() ? settings_.cert_file : settings_.key_file);
+    const auto& [ca, cert, key] =
+        std::tie(settings_.ca_file, settings_.cert_file,
+                 settings_.key_file.empty() ? settings_.cert_file : settings_.key_file);
     context_.reset(SSL_CTX_new(TLS_client_method()));
     SSL_CTX* context = context_.get();
     SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return 0; });  // never prompt
@@ -156,7 +158,8 @@ class Checkup::Steps {
     }
     if (cert.empty()) return std::nullopt;
     if (SSL_CTX_use_certificate_chain_file(context, cert.c_str()) != 1) return unusable("cert_file", cert);
-    if (SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) != 1) return unusable("key_file", key);
+    if (SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) != 1)
+      return unusable("key_file", key);
     return std::nullopt;
   }
 
@@ -197,7 +200,8 @@ class Checkup::Steps {
   std::unique_ptr<SSL, decltype(&SSL_free)> tls_{nullptr, SSL_free};
 };
 
-Checkup::Checkup(Loop& loop, const MqttSettings& settings, const BrokerAddress& broker, Depth depth, Done done)
+Checkup::Checkup(Loop& loop, const MqttSettings& settings, const BrokerAddress& broker, Depth depth,
+                 Done done)
     : steps_(std::make_unique<Steps>(settings, broker, depth)), done_(std::move(done)), timer_(loop) {
   timer_.after(0s, [this] { advance(); });
 }

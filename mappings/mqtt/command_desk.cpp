@@ -56,10 +56,8 @@ bool CommandDesk::may_reply_to(const std::string& topic) const {
 
 void CommandDesk::add_reply(Request& request, const Message& message) const {
   if (!may_reply_to(message.response_topic) || message.correlation.size() > max_correlation_size) return;
-  request.on_result = [feed = feed_, topic = message.response_topic,
-                       correlation = message.correlation](const Result& result) {
-    feed->reply(result, topic, correlation);
-  };
+  request.on_result = [feed = feed_, topic = message.response_topic, correlation = message.correlation](
+                          const Result& result) { feed->reply(result, topic, correlation); };
 }
 
 // MQTT may deliver a message twice. Only an id tells that from somebody who presses twice.

@@ -230,10 +230,10 @@ class PahoConnection final : public Connection, private mqtt::iaction_listener {
     if (token.get_type() == mqtt::token::CONNECT) {
       close(code > 0 ? static_cast<Reason>(code) : Reason::none);
     } else if (answer != nullptr && code >= 0) {  // Paho's own errors are negative, and end the connection
-      post([this, answer, refusal = is_failure(code) || !is_failure(reason) ? Reason::unspecified
-                                                                            : static_cast<Reason>(reason)] {
-        deliver(answer, refusal);
-      });
+      post([this, answer,
+            refusal = is_failure(code) || !is_failure(reason)
+                          ? Reason::unspecified
+                          : static_cast<Reason>(reason)] { deliver(answer, refusal); });
     }
   }
 

@@ -244,7 +244,8 @@ std::optional<std::string> Publisher::failure() const {
     return fmt::format("the broker has not answered for {}", to_text(Session::max_silence));
   }
   if (link_ && link_->refuses_all) {
-    return fmt::format("the broker refuses every topic; let this user read and write {}", topics_.everything());
+    return fmt::format("the broker refuses every topic; let this user read and write {}",
+                       topics_.everything());
   }
   return std::nullopt;
 }

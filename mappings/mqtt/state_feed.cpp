@@ -132,7 +132,8 @@ std::optional<Message> StateFeed::next_stale(bool even_offline) {
   for (auto& [name, panel] : panels_) {
     if (!panel.online && !even_offline) continue;
     if (auto state = take_stale_state(panel)) return state;
-    if (std::exchange(panel.owes_online, false)) return Message{topics_.status(name), online_payload, 1, true};
+    if (std::exchange(panel.owes_online, false))
+      return Message{topics_.status(name), online_payload, 1, true};
   }
   return std::nullopt;
 }

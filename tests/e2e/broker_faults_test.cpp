@@ -186,7 +186,8 @@ TEST_F(BrokerFaults, TakesOnlySmallPackets) {
     const Broker broker{{.config = "max_packet_size 8000"}};
     MqttClient client{broker.port()};
     start(url_of(broker) + "protocol = '" + protocol + "'");
-    EXPECT_TRUE(eventually([&] { return client.retained("homeassistant/light/#").size() == 64; })) << protocol;
+    EXPECT_TRUE(eventually([&] { return client.retained("homeassistant/light/#").size() == 64; }))
+        << protocol;
     EXPECT_TRUE(bridge.wait_for_log("connected to"));
     bridge.stop();
   }
@@ -219,7 +220,8 @@ class OldBroker {
     if (::poll(&waiting, 1, 20) <= 0) return;
     const Descriptor client{::accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC)};
     const Descriptor broker{connect_to(real_port)};
-    std::array ends{pollfd{.fd = client.get(), .events = POLLIN}, pollfd{.fd = broker.get(), .events = POLLIN}};
+    std::array ends{pollfd{.fd = client.get(), .events = POLLIN},
+                    pollfd{.fd = broker.get(), .events = POLLIN}};
     for (bool is_first = true; !stop.stop_requested();) {
       if (::poll(ends.data(), ends.size(), 20) <= 0) continue;
       const std::size_t from = ends[0].revents != 0 ? 0 : 1;
@@ -253,9 +255,7 @@ TEST_F(BrokerFaults, SpeaksOnlyTheOldProtocol) {
 
 class BrokerTls : public BrokerFaults {
  protected:
-  BrokerTls() {
-    openssl({"req", "-x509", "-subj", "/CN=authority", "-out", dir.path("ca.crt")}, "ca");
-  }
+  BrokerTls() { openssl({"req", "-x509", "-subj", "/CN=authority", "-out", dir.path("ca.crt")}, "ca"); }
 
   void issue(const std::string& name, const std::string& subject, const std::string& days = "1") const {
     openssl({"req", "-new", "-subj", "/CN=" + name, "-out", dir.path("request")}, name);
@@ -269,7 +269,8 @@ class BrokerTls : public BrokerFaults {
   // The main listener stays plain, for the test's own client.
   BrokerOptions listener(const std::string& more = "") const {
     return {.config = "listener " + std::to_string(port) + " 127.0.0.1\ncafile " + dir.path("ca.crt") +
-                      "\ncertfile " + dir.path("broker.crt") + "\nkeyfile " + dir.path("broker.key") + "\n" + more};
+                      "\ncertfile " + dir.path("broker.crt") + "\nkeyfile " + dir.path("broker.key") + "\n" +
+                      more};
   }
 
   void expect_refusal(const std::string& keys, const std::string& cause) {
@@ -301,7 +302,8 @@ TEST_F(BrokerTls, WorksWithAClientCertificateAndSaysWhenOneIsMissing) {
   expect_refusal(url + trust, "client certificate");
 
   MqttClient client{broker.port()};
-  start(url + trust + "cert_file = '" + dir.path("bridge.crt") + "'\nkey_file = '" + dir.path("bridge.key") + "'");
+  start(url + trust + "cert_file = '" + dir.path("bridge.crt") + "'\nkey_file = '" + dir.path("bridge.key") +
+        "'");
   expect_both_directions(client);
 }
 

@@ -10,7 +10,8 @@ class Discovery : public testing::Test {
  protected:
   // Panels that never answer are announced all the same.
   static std::string panel(const std::string& name, const std::string& leds) {
-    return "[panel." + name + "]\ntype = 'zcard'\nlink = 'tcp://" + loopback(free_port()) + "'\nleds = '" + leds + "'\n";
+    return "[panel." + name + "]\ntype = 'zcard'\nlink = 'tcp://" + loopback(free_port()) + "'\nleds = '" +
+           leds + "'\n";
   }
 
   void restart(const std::string& config) {
@@ -54,7 +55,8 @@ TEST_F(Discovery, WhatLeavesTheConfigLeavesTheBrokerAndAnotherBridgeKeepsItsOwn)
   const auto neighbours_discovery = site.mqtt.retained("homeassistant/+/panelbridge-2/#");
 
   restart(panel("lobby", "0-2"));
-  for (const char* gone : {"panelbridge/cellar", "panelbridge/lobby/led/3", "panelbridge/lobby/led/100", "lobby-led-3"}) {
+  for (const char* gone :
+       {"panelbridge/cellar", "panelbridge/lobby/led/3", "panelbridge/lobby/led/100", "lobby-led-3"}) {
     EXPECT_TRUE(eventually([&] { return !retains(gone); })) << gone;
   }
   EXPECT_TRUE(retains("panelbridge/lobby/led/2", "homeassistant/#"));

@@ -62,7 +62,8 @@ TEST_P(MqttVersions, RejectAndEraseACommandThatWasRetained) {
   site.set("lobby/led/2", "ON");
   EXPECT_THAT(site.next_result("lobby"), HasSubstr("led/2")) << "the first had only one result";
   EXPECT_EQ(card.process().count("command led/1"), 0);
-  for (const MqttMessage& message : site.mqtt.messages()) EXPECT_THAT(message.payload, Not(HasSubstr("975310")));
+  for (const MqttMessage& message : site.mqtt.messages())
+    EXPECT_THAT(message.payload, Not(HasSubstr("975310")));
 }
 
 TEST_P(MqttVersions, SayOfflineOnAStopAndLeaveThatToTheWillOnACrash) {
@@ -109,9 +110,8 @@ TEST_F(Mqtt, AnswersOnAResponseTopic) {
 TEST_F(Mqtt, GivesEachBadCommandOneResultAndRepeatsNoneOfIt) {
   site.bridge.log_level = "trace";
   start();
-  for (const std::string& payload :
-       Words{"975310", R"({"value":"ON","code":975310})", R"({"code":"975310")", "975310\xFF", "",
-             "975310" + std::string(500'000, '[')}) {
+  for (const std::string& payload : Words{"975310", R"({"value":"ON","code":975310})", R"({"code":"975310")",
+                                          "975310\xFF", "", "975310" + std::string(500'000, '[')}) {
     site.set("lobby/led/1", payload);
     EXPECT_THAT(site.next_result("lobby"), AllOf(HasSubstr("rejected"), Not(HasSubstr("975310"))));
   }
@@ -135,7 +135,8 @@ TEST_F(Mqtt, GivesEveryCommandOfAFloodOneResult) {
   start();
   std::string lines;
   for (int id = 0; id < flood; ++id) {
-    lines += R"({"value": ")" + std::string{id % 2 == 0 ? "ON" : "OFF"} + R"(", "id": )" + std::to_string(id) + "}\n";
+    lines += R"({"value": ")" + std::string{id % 2 == 0 ? "ON" : "OFF"} + R"(", "id": )" +
+             std::to_string(id) + "}\n";
   }
   run({"mosquitto_pub", "-h", "127.0.0.1", "-p", std::to_string(site.broker.port()), "-q", "1", "-l", "-t",
        "panelbridge/lobby/led/1/set"},
@@ -187,7 +188,8 @@ class ManySites : public testing::Test {
  protected:
   struct Branch {
     Branch(const Broker& centre, const std::string& name, const std::string& id)
-        : site({.config = "connection " + name + "\naddress " + loopback(centre.port()) + "\ntopic # both 1\n"}) {
+        : site({.config =
+                    "connection " + name + "\naddress " + loopback(centre.port()) + "\ntopic # both 1\n"}) {
       site.start(card.section("lobby") + "leds = '0-1'\n[bridge]\nid = '" + id + "'\n");
     }
 

@@ -18,6 +18,21 @@ partitions = "1"
 temperatures = "12"
 """
 
+# An event entity shows only its last event, so it takes an automation to be sure of one.
+NOTE_REFUSALS = """
+input_text:
+  refusal:
+    max: 255
+automation:
+  - mode: queued
+    trigger: { platform: state, entity_id: event.house_events, not_from: unavailable }
+    condition: "{{ trigger.to_state.attributes.get('event_type') == 'command_refused' }}"
+    action:
+      service: input_text.set_value
+      entity_id: input_text.refusal
+      data: { value: "{{ trigger.to_state.attributes.point }} {{ trigger.to_state.attributes.status }}" }
+"""
+
 
 @pytest.fixture
 def release():
@@ -26,7 +41,7 @@ def release():
 
 @pytest.fixture
 def home(spawn, tmp_path, broker, release):
-    return HomeAssistant(spawn, tmp_path / "home-assistant", broker, release)
+    return HomeAssistant(spawn, tmp_path / "home-assistant", broker, release, NOTE_REFUSALS)
 
 
 @pytest.fixture
@@ -50,9 +65,13 @@ both_releases = pytest.mark.parametrize("release", [NEWEST, OLDEST])
 
 def announced(mqtt):
     """The ids of the entities on the broker that are enabled by default."""
-    configs = [json.loads(text) for topic, text in dict(mqtt.latest).items() if topic.endswith("/config") and text]
+    configs = [
+        json.loads(text) for topic, text in dict(mqtt.latest).items() if topic.endswith("/config") and text
+    ]
     entities = [entity for config in configs for entity in config.get("components", {"": config}).values()]
-    return {each["default_entity_id"] for each in entities if each.get("enabled_by_default", "unique_id" in each)}
+    return {
+        each["default_entity_id"] for each in entities if each.get("enabled_by_default", "unique_id" in each)
+    }
 
 
 def available(home):
@@ -90,7 +109,7 @@ def test_satel_is_armed_and_disarmed_with_a_code(home, config, house, mqtt, brid
     home.call("alarm_arm_away", PARTITION, code="0123")
     home.wait_for(PARTITION, "armed_away")
     home.call("alarm_disarm", PARTITION, code="9999")
-    home.wait_for("event.house_events", event_type="command_refused", point="partition/1", status="rejected")
+    home.wait_for("input_text.refusal", "partition/1 rejected")
     assert home.entity(PARTITION)["state"] == "armed_away"
     home.call("alarm_disarm", PARTITION, code="0123")
     home.wait_for(PARTITION, "disarmed")
@@ -141,7 +160,9 @@ def test_the_other_panel_types(home, config, simulate, lobby, mqtt, bridge):
     home.call("set_value", "number.radio_outstation_00042_analog_output", value=200)
     home.wait_for("number.radio_outstation_00042_analog_output", "200")
     home.call("set_value", "text.radio_zvei", value="12345")
-    eventually(lambda: any('"zvei","value":"12345"' in text for text in mqtt.payloads("+/radio/result")), "ZVEI")
+    eventually(
+        lambda: any('"zvei","value":"12345"' in text for text in mqtt.payloads("+/radio/result")), "ZVEI"
+    )
     home.call("press", "button.radio_outstation_15102_poll")
     home.wait_for("binary_sensor.radio_outstation_15102_input_1", "off")
     home.wait_for("binary_sensor.bridge_journal", "off")

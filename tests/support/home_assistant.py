@@ -44,7 +44,12 @@ class HomeAssistant:
             "data": {"broker": "127.0.0.1", "port": broker.port},
             "options": {},
         }
-        entries = {"version": 1, "minor_version": 1, "key": "core.config_entries", "data": {"entries": [entry]}}
+        entries = {
+            "version": 1,
+            "minor_version": 1,
+            "key": "core.config_entries",
+            "data": {"entries": [entry]},
+        }
         (folder / ".storage").mkdir(parents=True, exist_ok=True)
         (folder / ".storage/core.config_entries").write_text(json.dumps(entries))
         (folder / "configuration.yaml").write_text(CONFIGURATION.format(port=self.port) + configuration)
@@ -88,7 +93,13 @@ class HomeAssistant:
 
     def _sign_up(self):
         client = f"http://127.0.0.1:{self.port}/"
-        owner = {"client_id": client, "name": "test", "username": "test", "password": "test", "language": "en"}
+        owner = {
+            "client_id": client,
+            "name": "test",
+            "username": "test",
+            "password": "test",
+            "language": "en",
+        }
         code = self._json("POST", "/api/onboarding/users", owner)["auth_code"]
         form = urlencode({"grant_type": "authorization_code", "client_id": client, "code": code})
         _, text = self._request("POST", "/auth/token", form, "application/x-www-form-urlencoded")

@@ -52,7 +52,9 @@ class Discovery : public testing::Test {
     return steps;
   }
 
-  Json device(const std::string& key) { return Json::parse(retained.at("homeassistant/device/b/" + key + "/config")); }
+  Json device(const std::string& key) {
+    return Json::parse(retained.at("homeassistant/device/b/" + key + "/config"));
+  }
 
   Json entity_for(Point point) {
     point.id = "x";
@@ -72,7 +74,10 @@ class Discovery : public testing::Test {
     if (message.retained) retained[message.topic] = message.payload;
     if (message.payload.empty()) retained.erase(message.topic);
     const Words levels = split(message.topic, '/');
-    return levels[1] + '/' + levels[3] + (message.payload.empty() ? " erased" : message.retained ? "" : " released");
+    return levels[1] + '/' + levels[3] +
+           (message.payload.empty() ? " erased"
+            : message.retained      ? ""
+                                    : " released");
   }
 };
 
@@ -135,7 +140,8 @@ TEST_F(Discovery, MovesAnEntityOnlyOnceItsOldDeviceHasLetGo) {
   show(house());
   Description moved = house();
   moved.points[1].device = "";
-  EXPECT_EQ(show(moved), (std::vector<Words>{{"device/house-zone-3"}, {"device/house", "device/house-zone-3"}}));
+  EXPECT_EQ(show(moved),
+            (std::vector<Words>{{"device/house-zone-3"}, {"device/house", "device/house-zone-3"}}));
 }
 
 TEST_F(Discovery, RemovesNothingWhileTheCatalogIsIncompleteOrATwinMayBeAbout) {
@@ -159,7 +165,8 @@ TEST_F(Discovery, ChangesFormByReleasingTheOldTopicsFirst) {
   start(DiscoveryForm::entity);
   const auto steps = show(house());
   ASSERT_EQ(steps.size(), 2);
-  EXPECT_EQ(steps[0], (Words{"device/bridge released", "device/house released", "device/house-zone-3 released"}));
+  EXPECT_EQ(steps[0],
+            (Words{"device/bridge released", "device/house released", "device/house-zone-3 released"}));
   EXPECT_EQ(steps[1].back(), "device/house erased");
   EXPECT_EQ(retained.size(), 6);
   const Json zone = Json::parse(retained.at("homeassistant/binary_sensor/b/house-zone-3/config"));
@@ -245,7 +252,8 @@ TEST(DeviceClass, MustSuitThePlatformAndTheUnit) {
   EXPECT_EQ(problem({.device_class = "smoke"}), "none");
   EXPECT_EQ(problem({.type = PointType::number, .unit = "°C", .device_class = "temperature"}), "none");
   EXPECT_TRUE(problem({.device_class = "moton"}).ends_with(R"(did you mean "motion"?)"));
-  EXPECT_TRUE(problem({.writable = true, .device_class = "smoke"}).ends_with("a switch; use one of outlet, switch"));
+  EXPECT_TRUE(
+      problem({.writable = true, .device_class = "smoke"}).ends_with("a switch; use one of outlet, switch"));
   EXPECT_TRUE(problem({.type = PointType::number, .device_class = "voltage"}).ends_with("leave that out"));
 }
 

@@ -16,7 +16,8 @@ TEST(CommandPayload, IsABareValueOrAnObject) {
   EXPECT_EQ(accepted(R"({"value": true})").value, "ON");
   EXPECT_EQ(accepted(R"({"value": -21.5, "code": null})").value, "-21.5");
 
-  const Request request = accepted(R"({"value": "ARM_AWAY", "code": "0123", "id": {"n": [1]}, "force": true})");
+  const Request request =
+      accepted(R"({"value": "ARM_AWAY", "code": "0123", "id": {"n": [1]}, "force": true})");
   EXPECT_EQ(request.value, "ARM_AWAY");
   EXPECT_EQ(request.code, "0123");
   EXPECT_EQ(request.id_json, R"({"n":[1]})");
@@ -64,9 +65,10 @@ TEST_F(Commands, HaveTheirResultAfterTheStateTheyCaused) {
   ASSERT_EQ(commands.size(), 1);
   hub.update("p", {{1, true}});
   hub.finish("p", commands[0].id, Status::confirmed, "");
-  EXPECT_EQ(take_sent(),
-            (Words{"b/p/out/1 ON",
-                   R"(b/p/result {"point":"out/1","value":"ON","id":7,"status":"confirmed","reason":null})"}));
+  EXPECT_EQ(
+      take_sent(),
+      (Words{"b/p/out/1 ON",
+             R"(b/p/result {"point":"out/1","value":"ON","id":7,"status":"confirmed","reason":null})"}));
 }
 
 TEST_F(Commands, KeepTheirResultThroughAnOutage) {
@@ -146,7 +148,8 @@ TEST_F(Commands, AreAnsweredOnTheirResponseTopicUnlessThatCouldDoHarm) {
   EXPECT_EQ(broker.sent[1].payload, broker.sent[0].payload);
   broker.sent.clear();
 
-  for (const char* harmful : {"b/p/out/2", "b/status", "other/lock/set", "a/#", "$SYS/x", "h/light/x/config"}) {
+  for (const char* harmful :
+       {"b/p/out/2", "b/status", "other/lock/set", "a/#", "$SYS/x", "h/light/x/config"}) {
     receive({.topic = topic, .payload = "what", .response_topic = harmful});
     EXPECT_TRUE(has(only_result(), "rejected")) << harmful;
   }

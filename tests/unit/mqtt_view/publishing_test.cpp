@@ -53,7 +53,8 @@ TEST_F(States, ShowOnlyThePresentAfterAnOutage) {
 TEST_F(States, FallBackToThePresentWhenTheBrokerTakesNothing) {
   go_online();
   broker.is_clogged = true;
-  for (std::size_t round = 0; round < 3 * StateFeed::max_changes; ++round) hub.update("p", {{0, round % 2 == 0}});
+  for (std::size_t round = 0; round < 3 * StateFeed::max_changes; ++round)
+    hub.update("p", {{0, round % 2 == 0}});
   hub.update("p", {{0, true}});
   broker.is_clogged = false;
   EXPECT_LE(take_sent().size(), StateFeed::max_changes + 10);

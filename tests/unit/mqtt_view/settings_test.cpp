@@ -18,7 +18,8 @@ struct Read {
 };
 
 TEST(MqttSettings, TakeOneUrlOrAListWithDefaultPorts) {
-  const Read read{"url = ['mqtt://a', 'MQTTS://b.example/', 'tcp://[::1]', 'ssl://[::1]:9']\nca_file = 'ca.pem'"};
+  const Read read{
+      "url = ['mqtt://a', 'MQTTS://b.example/', 'tcp://[::1]', 'ssl://[::1]:9']\nca_file = 'ca.pem'"};
   EXPECT_EQ(read.errors, "");
   Words urls;
   for (const BrokerAddress& broker : read.settings.brokers) urls.push_back(to_text(broker));
