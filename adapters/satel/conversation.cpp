@@ -51,8 +51,9 @@ void Conversation::on_status(const PanelStatus& status) {
 
   // The installer may have changed anything.
   if (std::exchange(is_in_service_mode_, status.is_in_service_mode) && !is_in_service_mode_) scan_again();
-  if (is_online_ && system_points_.is_clock_wrong() && site_.may_sync_clock())
+  if (is_online_ && system_points_.is_clock_wrong() && site_.may_sync_clock()) {
     commands_.submit(clock_order());
+  }
 }
 
 void Conversation::on_command(const Command& command) {
@@ -79,21 +80,27 @@ void Conversation::advance() {
 
 void Conversation::conclude() {
   states_.settle();
-  const bool goes_online = !is_online_ && is_ready();
-  if (!is_online_ && !goes_online) return;
-
-  if (site_.describe_if_due() || goes_online) states_.publish_all();
-  if (std::exchange(shows_push_, states_.poller.is_pushing()) != states_.poller.is_pushing() || goes_online) {
-    context_.set(own_point::push, shows_push_);
-  }
-  if (goes_online) {
-    context_.set(own_point::module, module_words(identity_.module));
-    context_.set(own_point::scanning, site_.scanner.is_scanning());
-    context_.online();
-    is_online_ = true;
-    next_refresh_at_ = context_.now() + refresh_interval;
-  }
+  if (!is_online_ && is_ready()) go_online();
+  if (!is_online_) return;
+  if (site_.describe_if_due()) states_.publish_all();
+  if (shows_push_ != states_.poller.is_pushing()) publish_push();
   commands_.conclude(states_.poller.known_since());
+}
+
+void Conversation::go_online() {
+  site_.describe_if_due();
+  states_.publish_all();
+  publish_push();
+  context_.set(own_point::module, module_words(identity_.module));
+  context_.set(own_point::scanning, site_.scanner.is_scanning());
+  context_.online();
+  is_online_ = true;
+  next_refresh_at_ = context_.now() + refresh_interval;
+}
+
+void Conversation::publish_push() {
+  shows_push_ = states_.poller.is_pushing();
+  context_.set(own_point::push, shows_push_);
 }
 
 bool Conversation::is_ready() {

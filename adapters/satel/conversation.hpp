@@ -31,6 +31,8 @@ class Conversation {
   void scan_again();
   void conclude();
   bool is_ready();
+  void go_online();
+  void publish_push();
   void ask_next();
   void ask(Query query, bool is_about_states);
   std::vector<Task*> agenda();

@@ -69,8 +69,7 @@ void Inventory::recall(std::string_view key, const std::string& value) {
 const Model& Inventory::model() const { return model_of(panel_ ? panel_->type : -1); }
 
 std::string Inventory::charset() const {
-  return settings_.charset.empty() ? charset_of_language(panel_ ? panel_->language : 0)
-                                    : settings_.charset;
+  return settings_.charset.empty() ? charset_of_language(panel_ ? panel_->language : 0) : settings_.charset;
 }
 
 const Label* Inventory::label(Item item) const {

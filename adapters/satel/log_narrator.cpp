@@ -78,8 +78,7 @@ Query LogNarrator::text_query(int key) {
     if (!is_concluded(answer != nullptr)) return;
     EventText& known = texts_[key];
     if (!answer || is_result(*answer)) return;
-    known = {answer->data[2],
-             decode_text(ByteView(answer->data).subspan(text_offset), inventory_.charset())};
+    known = {answer->data[2], decode_text(ByteView(answer->data).subspan(text_offset), inventory_.charset())};
   };
   return {.request = {op::event_text, request}, .is_answer = is_answer, .done = done};
 }

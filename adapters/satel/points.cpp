@@ -254,8 +254,8 @@ bool may_appear(const Settings& settings, std::string_view point) {
     inventory.learn_identity({.panel = {.type = type}});
     inventory.learn_has_radio();
     const std::vector<Point> points = Builder(inventory).points_of(path->item);
-    if (std::any_of(points.begin(), points.end(), [&](const Point& known) { return known.id == point; }))
-      return true;
+    const auto is_it = [&](const Point& known) { return known.id == point; };
+    if (std::any_of(points.begin(), points.end(), is_it)) return true;
   }
   return false;
 }

@@ -19,8 +19,7 @@ constexpr std::size_t names_per_progress_line = 32;
 
 Settings settings_of(const Options& options) {
   Settings settings{.key = options.text("key"), .charset = options.text("charset")};
-  if (const auto fault = charset_fault(settings.charset))
-    throw std::invalid_argument("--charset: " + *fault);
+  if (const auto fault = charset_fault(settings.charset)) throw std::invalid_argument("--charset: " + *fault);
   return settings;
 }
 

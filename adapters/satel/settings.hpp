@@ -48,7 +48,7 @@ struct Settings {
 
   std::map<Kind, std::set<int>> ranges;  // a kind that is absent is asked of the panel
   std::set<int> switches;                // outputs that are writable whatever their function
-  std::string charset;                  // empty: by the panel's language
+  std::string charset;                   // empty: by the panel's language
 
   std::set<int> temperatures;
   Duration temperature_interval = 2min;

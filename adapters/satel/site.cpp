@@ -74,7 +74,7 @@ void Site::report_scan() {
   }
   const auto count = [&](Kind kind) { return inventory.numbers(kind).size(); };
   context_.note(log::Level::info,
-                fmt::format("scan done: {} partitions, {} zones, {} outputs, {} blinds, {} doors",
+                fmt::format("scan done: partitions {}, zones {}, outputs {}, blinds {}, doors {}",
                             count(Kind::partition), count(Kind::zone), count(Kind::output),
                             count(Kind::blind), count(Kind::door)));
   if (scanner.skipped() > 0) {
