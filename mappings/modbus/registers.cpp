@@ -20,7 +20,7 @@ std::variant<std::string, Refusal> to_word(const Point& point, std::uint16_t wri
 
 std::variant<std::string, Refusal> to_number(const Point& point, std::uint16_t written) {
   if (written == unknown_register) return Refusal{"0x8000 means unknown, and cannot be written"};
-  const std::string number = fmt::format("{:.10g}", static_cast<std::int16_t>(written) * point.modbus_scale);
+  std::string number = fmt::format("{:.10g}", static_cast<std::int16_t>(written) * point.modbus_scale);
   const auto parsed = parse_command(point, number);
   if (const auto* refusal = std::get_if<Refusal>(&parsed)) return *refusal;
   return number;

@@ -21,7 +21,8 @@ struct Replier::State {
 
 Replier::Replier() : state_(std::make_unique<State>()) {
   std::array<int, 2> ends{};
-  if (!state_->context || socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends.data()) != 0) {
+  if (!state_->context ||
+      socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     throw std::runtime_error("cannot set up libmodbus: " + error_text(errno));
   }
   state_->library_end = Descriptor(ends[0]);

@@ -5,6 +5,7 @@
 #include <asio/ip/tcp.hpp>
 #include <asio/write.hpp>
 #include <list>
+#include <tuple>
 #include <utility>
 
 #include "bridge/io/loop.hpp"
@@ -83,8 +84,8 @@ class ModbusView::Server {
   void welcome(tcp::socket socket, std::string client) {
     if (!reception_.admit(client)) return;
     std::error_code ignored;
-    socket.set_option(tcp::no_delay(true), ignored);
-    socket.non_blocking(true, ignored);
+    std::ignore = socket.set_option(tcp::no_delay(true), ignored);
+    std::ignore = socket.non_blocking(true, ignored);
     read(connections_.insert(connections_.end(), {std::move(socket), std::move(client), Clock::now()}));
   }
 
@@ -143,7 +144,7 @@ class ModbusView::Server {
       reception_.complain("idle_connections", connection.client,
                           fmt::format("dropped after the idle_timeout of {}", to_text(idle_timeout_)));
       std::error_code ignored;
-      connection.socket.close(ignored);
+      std::ignore = connection.socket.close(ignored);
     }
   }
 

@@ -25,7 +25,8 @@ class Client {
 
   // False if the connection does not take it all at once.
   bool send(ByteView bytes) {
-    return ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL | MSG_DONTWAIT) == std::ssize(bytes);
+    return ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL | MSG_DONTWAIT) ==
+           std::ssize(bytes);
   }
   bool send(std::string_view hex) { return send(from_hex(hex).value()); }
 
@@ -62,9 +63,10 @@ class Client {
 class Modbus : public testing::Test {
  protected:
   std::string config(const std::string& settings, int unit = 1) const {
-    return fmt::format("[modbus]\nlisten = '{}'\n{}\n{}leds = '0-127'\nswitches = '0-15'\nmodbus_unit = {}\n"
-                       "reconnect_delay = '50ms'\n",
-                       loopback(port), settings, card.section("lobby"), unit);
+    return fmt::format(
+        "[modbus]\nlisten = '{}'\n{}\n{}leds = '0-127'\nswitches = '0-15'\nmodbus_unit = {}\n"
+        "reconnect_delay = '50ms'\n",
+        loopback(port), settings, card.section("lobby"), unit);
   }
 
   void start(const std::string& settings = "") {
@@ -158,7 +160,8 @@ TEST_F(Modbus, PipelinedRequestsAreAnsweredInOrder) {
   std::string requests;
   for (int id = 0; id < 200; ++id) requests += fmt::format("00 {:02X} 00 00 00 06 01 03 00 00 00 01 ", id);
   ASSERT_TRUE(client.send(requests));
-  for (int id = 0; id < 200; ++id) ASSERT_EQ(client.receive(), fmt::format("00 {:02X} 00 00 00 05 01 03 02 00 01", id));
+  for (int id = 0; id < 200; ++id)
+    ASSERT_EQ(client.receive(), fmt::format("00 {:02X} 00 00 00 05 01 03 02 00 01", id));
 }
 
 TEST_F(Modbus, AHundredClientsPollWhileOthersMisbehave) {

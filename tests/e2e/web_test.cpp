@@ -14,8 +14,9 @@ using testing::StartsWith;
 class Web : public testing::Test {
  protected:
   std::string config() const {
-    return fmt::format("[modbus]\nlisten = '{}'\n[web]\nlisten = '{}'\npassword = 'sesame'\n{}leds = '0-1999'\n",
-                       loopback(modbus_port), loopback(port), card.section("lobby"));
+    return fmt::format(
+        "[modbus]\nlisten = '{}'\n[web]\nlisten = '{}'\npassword = 'sesame'\n{}leds = '0-1999'\n",
+        loopback(modbus_port), loopback(port), card.section("lobby"));
   }
 
   void start() {
@@ -51,7 +52,8 @@ TEST_F(Web, ServesThePageBehindItsPasswordAndHealthWithout) {
   EXPECT_THAT(curl("/"), HasSubstr("Content-Security-Policy: default-src 'none'"));
   EXPECT_THAT(curl("/main.js"), testing::EndsWith(contents_of(source_path("mappings/web/page/main.js"))));
   EXPECT_THAT(curl("/../panelbridge.toml"), StartsWith("HTTP/1.1 404"));
-  EXPECT_THAT(curl("/", {"--user", ":sesame", "--header", "Host: other.example"}), StartsWith("HTTP/1.1 403"));
+  EXPECT_THAT(curl("/", {"--user", ":sesame", "--header", "Host: other.example"}),
+              StartsWith("HTTP/1.1 403"));
 }
 
 TEST_F(Web, ACommandReachesTheWireTheListAndTheMetrics) {
@@ -72,7 +74,8 @@ TEST_F(Web, OversizedRequestsAreRefused) {
   const std::string padded = R"({"point": "lobby/led/5", "value": "ON"})" + std::string(5000, ' ');
   EXPECT_THAT(post(padded), StartsWith("HTTP/1.1 413"));
   EXPECT_THAT(post(padded, "Transfer-Encoding: chunked"), testing::Not(HasSubstr("202")));
-  EXPECT_THAT(curl("/healthz", {"--header", "X: " + std::string(60'000, 'x')}), testing::Not(HasSubstr("200 OK")));
+  EXPECT_THAT(curl("/healthz", {"--header", "X: " + std::string(60'000, 'x')}),
+              testing::Not(HasSubstr("200 OK")));
   EXPECT_THAT(curl("/healthz"), StartsWith("HTTP/1.1 200"));
 }
 

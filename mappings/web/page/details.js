@@ -22,7 +22,11 @@ function facts(site, point) {
     ["Command topic", point.commands && `${topic}/set`],
     ["Modbus", modbusPlaceOf(point)],
   ];
-  return el("dl", {}, ...rows.filter(([, text]) => text).flatMap(([term, text]) => [el("dt", {}, term), el("dd", {}, text)]));
+  return el(
+    "dl",
+    {},
+    ...rows.filter(([, text]) => text).flatMap(([term, text]) => [el("dt", {}, term), el("dd", {}, text)]),
+  );
 }
 
 /**
@@ -32,7 +36,13 @@ function facts(site, point) {
  */
 function valueForm(point, send) {
   const type = point.type === "number" ? "number" : "text";
-  const input = el("input", { type, required: true, "aria-label": "New value", placeholder: "New value", ...point.range });
+  const input = el("input", {
+    type,
+    required: true,
+    "aria-label": "New value",
+    placeholder: "New value",
+    ...point.range,
+  });
   const form = el("form", { class: "buttons" }, input, el("button", {}, "Send"));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
@@ -58,7 +68,10 @@ function controls(site, point, commands) {
     code.value = "";
     const { status, reason } = await result;
     const tone = status === "confirmed" || status === "sent" ? "good" : "alert";
-    line.replaceChildren(pill(tone, status), reason ?? (status === "sent" ? "This panel does not acknowledge." : ""));
+    line.replaceChildren(
+      pill(tone, status),
+      reason ?? (status === "sent" ? "This panel does not acknowledge." : ""),
+    );
   };
 
   const buttons = commands.map((word) => el("button", { click: () => send(word) }, sentence(word)));
@@ -81,7 +94,11 @@ function controls(site, point, commands) {
 export function details(site, scope, point, close) {
   // It comes first and so takes the focus: a stray Enter then operates nothing.
   const closer = el("button", { class: "close", "aria-label": "Close", click: close }, "×");
-  const readOnly = el("p", { class: "controls quiet" }, "To control points from here, set a password under [web].");
+  const readOnly = el(
+    "p",
+    { class: "controls quiet" },
+    "To control points from here, set a password under [web].",
+  );
   return [
     el("header", {}, el("h2", { id: "point-name" }, point.name), valuePill(scope, point), closer),
     facts(site, point),

@@ -51,17 +51,21 @@ function describe(site, entry) {
  * @param {() => PanelEvent[]} read
  */
 export function eventList({ site, scope }, read) {
-  return scope.list(el("ol", { class: "events" }), () => [...read()].reverse(), (entry) => {
-    const { what, details } = describe(site, entry);
-    const { time, seq } = entry.event;
-    return el(
-      "li",
-      {},
-      el("time", { datetime: time, title: `Event ${seq}, ${time}` }, moment(time)),
-      el("span", {}, what),
-      el("span", { class: "quiet", title: details }, details),
-    );
-  });
+  return scope.list(
+    el("ol", { class: "events" }),
+    () => [...read()].reverse(),
+    (entry) => {
+      const { what, details } = describe(site, entry);
+      const { time, seq } = entry.event;
+      return el(
+        "li",
+        {},
+        el("time", { datetime: time, title: `Event ${seq}, ${time}` }, moment(time)),
+        el("span", {}, what),
+        el("span", { class: "quiet", title: details }, details),
+      );
+    },
+  );
 }
 
 /**

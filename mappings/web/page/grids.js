@@ -33,7 +33,12 @@ export function runsOf(panel) {
     const match = LAST_NUMBER.exec(point.id);
     if (!match || (point.type !== "boolean" && point.type !== "enum")) continue;
     const [, head, label, tail] = match;
-    const run = runs.get(head + tail) ?? { title: titleOf(head, tail), isPrimary: false, isAspect: tail !== "", cells: [] };
+    const run = runs.get(head + tail) ?? {
+      title: titleOf(head, tail),
+      isPrimary: false,
+      isAspect: tail !== "",
+      cells: [],
+    };
     run.isPrimary ||= point.prominence === "primary";
     run.cells.push({ label, point });
     runs.set(head + tail, run);
@@ -57,7 +62,11 @@ function titleOf(head, tail) {
  */
 export function grid(context, run, limit) {
   const cells = run.cells.slice(0, limit).map(({ label, point }, index) => {
-    const cell = el("button", { class: "cell", tabindex: index === 0 ? 0 : -1, click: () => context.open(point) }, label);
+    const cell = el(
+      "button",
+      { class: "cell", tabindex: index === 0 ? 0 : -1, click: () => context.open(point) },
+      label,
+    );
     follow(context.scope, point, cell, (text) => {
       cell.title = `${point.name}: ${text}`;
       cell.setAttribute("aria-label", cell.title);
@@ -65,9 +74,17 @@ export function grid(context, run, limit) {
     return cell;
   });
   const box = el("div", { class: "cells", role: "group", "aria-label": run.title }, ...cells);
-  box.classList.toggle("wide", run.cells.some(({ label }) => label.length > 3));
+  box.classList.toggle(
+    "wide",
+    run.cells.some(({ label }) => label.length > 3),
+  );
   box.addEventListener("keydown", (event) => moveFocus(event, box, cells));
-  return el("section", { class: "grid" }, el("header", {}, el("h3", {}, run.title), legend(context, run)), box);
+  return el(
+    "section",
+    { class: "grid" },
+    el("header", {}, el("h3", {}, run.title), legend(context, run)),
+    box,
+  );
 }
 
 /**
@@ -82,10 +99,17 @@ function legend({ scope }, run) {
       const [tone, text] = [toneOf(point), textOf(point)];
       states.set(tone + text, { tone, text, count: (states.get(tone + text)?.count ?? 0) + 1 });
     }
-    return [...states.values()].sort((left, right) => (left.tone + left.text).localeCompare(right.tone + right.text));
+    return [...states.values()].sort((left, right) =>
+      (left.tone + left.text).localeCompare(right.tone + right.text),
+    );
   };
-  return scope.region(el("ul", { class: "legend" }), () => JSON.stringify(tally()), () =>
-    tally().map(({ tone, text, count }) => el("li", {}, el("i", { "data-tone": tone }), `${count} ${text}`)),
+  return scope.region(
+    el("ul", { class: "legend" }),
+    () => JSON.stringify(tally()),
+    () =>
+      tally().map(({ tone, text, count }) =>
+        el("li", {}, el("i", { "data-tone": tone }), `${count} ${text}`),
+      ),
   );
 }
 
@@ -126,8 +150,13 @@ export function gridsView(context) {
   return [
     toolbar(panelPicker(context, panel), checkBox(scope, "Diagnostics", filter, "diagnostics")),
     offlineNotice(scope, panel),
-    scope.region(el("div", { class: "grids" }), () => filter.diagnostics, (inner) =>
-      runs.filter((run) => run.isPrimary || filter.diagnostics).map((run) => grid({ ...context, scope: inner }, run)),
+    scope.region(
+      el("div", { class: "grids" }),
+      () => filter.diagnostics,
+      (inner) =>
+        runs
+          .filter((run) => run.isPrimary || filter.diagnostics)
+          .map((run) => grid({ ...context, scope: inner }, run)),
     ),
     whenEmpty("This panel has no runs of like points. See Points for all that it has."),
   ];

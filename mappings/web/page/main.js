@@ -54,7 +54,8 @@ function buildView(scope) {
     link.ariaCurrent = link.getAttribute("href") === `#${view}` ? "page" : null;
   }
   if (view !== "trace") site.trace = { panel: "", lines: [] };
-  if (site.panels.length === 0) return [el("p", { class: "more quiet" }, site.news ? "There are no panels." : "")];
+  if (site.panels.length === 0)
+    return [el("p", { class: "more quiet" }, site.news ? "There are no panels." : "")];
 
   const focused = document.activeElement?.id;
   if (focused) queueMicrotask(() => document.getElementById(focused)?.focus());
@@ -67,7 +68,9 @@ function troubles() {
   if (site.outage) return "No connection";
   const offline = site.panels.filter((panel) => !panel.news.online).length;
   const faults = site.news?.services.filter((service) => !service.healthy).length ?? 0;
-  return [offline > 0 && `${counted(offline, "panel")} offline`, faults > 0 && counted(faults, "fault")].filter(Boolean).join(", ");
+  return [offline > 0 && `${counted(offline, "panel")} offline`, faults > 0 && counted(faults, "fault")]
+    .filter(Boolean)
+    .join(", ");
 }
 
 function bindPage() {
@@ -75,9 +78,17 @@ function bindPage() {
   page.text(find("#bridge"), bridge);
   page.text(find("title"), () => [troubles(), bridge()].filter(Boolean).join(" · "));
   page.text(find("#outage"), () => site.outage && `${site.outage} Values are unknown until it is back.`);
-  page.text(find("#about"), () => (site.news ? `panelbridge ${site.news.version}${site.news.controls ? "" : " · read-only"}` : ""));
-  page.watch(troubles, (text) => fill(find("#summary"), [text ? pill("alert", text) : pill("good", "All connected")]));
-  page.region(find("main"), () => [location.hash, ...site.panels.map((panel) => panel.edition)].join(), buildView);
+  page.text(find("#about"), () =>
+    site.news ? `panelbridge ${site.news.version}${site.news.controls ? "" : " · read-only"}` : "",
+  );
+  page.watch(troubles, (text) =>
+    fill(find("#summary"), [text ? pill("alert", text) : pill("good", "All connected")]),
+  );
+  page.region(
+    find("main"),
+    () => [location.hash, ...site.panels.map((panel) => panel.edition)].join(),
+    buildView,
+  );
 
   addEventListener("hashchange", () => {
     page.refresh();

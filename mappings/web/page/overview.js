@@ -16,7 +16,11 @@ const GRIDS_PER_CARD = 3;
 const CELLS_PER_GRID = 64;
 const NAMED_PER_CARD = 4;
 const LATEST_EVENTS = 6;
-const SERVICE_TITLES = new Map([["mqtt", "MQTT broker"], ["modbus", "Modbus TCP"], ["journal", "Event journal"]]);
+const SERVICE_TITLES = new Map([
+  ["mqtt", "MQTT broker"],
+  ["modbus", "Modbus TCP"],
+  ["journal", "Event journal"],
+]);
 
 /**
  * Those that have counted something.
@@ -25,8 +29,11 @@ const SERVICE_TITLES = new Map([["mqtt", "MQTT broker"], ["modbus", "Modbus TCP"
  */
 function counters(scope, read) {
   const shown = () => Object.entries(read()).filter(([, count]) => count > 0);
-  return scope.region(el("ul", { class: "counters" }), () => String(shown()), () =>
-    shown().map(([name, count]) => el("li", {}, `${spaced(name)} `, el("b", {}, count.toLocaleString()))),
+  return scope.region(
+    el("ul", { class: "counters" }),
+    () => String(shown()),
+    () =>
+      shown().map(([name, count]) => el("li", {}, `${spaced(name)} `, el("b", {}, count.toLocaleString()))),
   );
 }
 
@@ -48,12 +55,16 @@ function linkState({ site, scope }, panel) {
  * @param {Panel} panel
  */
 function problem(scope, panel) {
-  return scope.region(el("div"), () => `${panel.news.online} ${panel.news.problem}`, () => {
-    const { online, problem: text } = panel.news;
-    if (!text) return [];
-    if (online) return [el("p", { class: "quiet" }, `Last problem: ${text}`)];
-    return [el("p", { class: "notice", "data-tone": "alert" }, text)];
-  });
+  return scope.region(
+    el("div"),
+    () => `${panel.news.online} ${panel.news.problem}`,
+    () => {
+      const { online, problem: text } = panel.news;
+      if (!text) return [];
+      if (online) return [el("p", { class: "quiet" }, `Last problem: ${text}`)];
+      return [el("p", { class: "notice", "data-tone": "alert" }, text)];
+    },
+  );
 }
 
 /**
@@ -113,16 +124,22 @@ function panelCard(context, panel) {
 function serviceCard({ site, scope }, first) {
   const service = () => site.news?.services.find(({ name }) => name === first.name) ?? first;
   const title = SERVICE_TITLES.get(first.name) ?? sentence(first.name);
-  const state = scope.region(el("span"), () => site.outage || service().healthy, () => {
-    if (site.outage) return [pill("unknown", "Unknown")];
-    return [service().healthy ? pill("good", "OK") : pill("alert", "Fault")];
-  });
+  const state = scope.region(
+    el("span"),
+    () => site.outage || service().healthy,
+    () => {
+      if (site.outage) return [pill("unknown", "Unknown")];
+      return [service().healthy ? pill("good", "OK") : pill("alert", "Fault")];
+    },
+  );
   return el(
     "article",
     { class: "card", "aria-label": title },
     el("header", {}, el("h2", {}, title), state),
     scope.text(el("p", { class: "detail" }), () => service().detail),
-    scope.text(el("p"), () => (service().clients.length > 0 ? `Clients: ${service().clients.join(", ")}` : "")),
+    scope.text(el("p"), () =>
+      service().clients.length > 0 ? `Clients: ${service().clients.join(", ")}` : "",
+    ),
     counters(scope, () => service().counters),
   );
 }
@@ -134,8 +151,10 @@ function serviceCard({ site, scope }, first) {
 export function overview(context) {
   const { site, scope } = context;
   const services = () => site.news?.services ?? [];
-  const serviceCards = scope.region(el("div", { class: "services" }), () => String(services().map(({ name }) => name)), (inner) =>
-    services().map((service) => serviceCard({ ...context, scope: inner }, service)),
+  const serviceCards = scope.region(
+    el("div", { class: "services" }),
+    () => String(services().map(({ name }) => name)),
+    (inner) => services().map((service) => serviceCard({ ...context, scope: inner }, service)),
   );
   const latest = el(
     "article",

@@ -25,7 +25,9 @@ export function topicOf(site, point) {
  * @param {Point} point
  */
 export function modbusPlaceOf({ panel, address }) {
-  return panel.news.unit === null || address === undefined ? "" : `unit ${panel.news.unit}, address ${address}`;
+  return panel.news.unit === null || address === undefined
+    ? ""
+    : `unit ${panel.news.unit}, address ${address}`;
 }
 
 /**
@@ -42,7 +44,11 @@ function row({ site, scope, open }, point) {
     el("td", { class: "value" }, valuePill(scope, point)),
     el("td", { class: "topic" }, el("code", {}, topicOf(site, point))),
     el("td", { class: "modbus quiet" }, modbusPlaceOf(point)),
-    el("td", { class: "control" }, canControl && el("button", { tabindex: -1, click: () => open(point) }, "Control")),
+    el(
+      "td",
+      { class: "control" },
+      canControl && el("button", { tabindex: -1, click: () => open(point) }, "Control"),
+    ),
   );
 }
 
@@ -59,7 +65,9 @@ function finder(site, points) {
     if (search !== filter.search) {
       search = filter.search;
       const matches = matcher(search);
-      found = points.filter((point) => matches(`${point.name} ${point.area} ${topicOf(site, point)} ${modbusPlaceOf(point)}`));
+      found = points.filter((point) =>
+        matches(`${point.name} ${point.area} ${topicOf(site, point)} ${modbusPlaceOf(point)}`),
+      );
     }
     if (filter.active) return found.filter(isActive);
     return filter.diagnostics || search ? found : found.filter((point) => point.prominence === "primary");
@@ -78,19 +86,27 @@ export function pointsView(context) {
 
   let found = points;
   let limit = PAGE_SIZE;
-  scope.watch(() => JSON.stringify(filter), () => (limit = PAGE_SIZE));
+  scope.watch(
+    () => JSON.stringify(filter),
+    () => (limit = PAGE_SIZE),
+  );
   scope.watch(find, (now) => (found = now));
 
   const shown = () => found.slice(0, limit);
-  const rows = scope.region(el("tbody"), () => String(shown().map((point) => point.path)), (inner) =>
-    shown().map((point) => row({ ...context, scope: inner }, point)),
+  const rows = scope.region(
+    el("tbody"),
+    () => String(shown().map((point) => point.path)),
+    (inner) => shown().map((point) => row({ ...context, scope: inner }, point)),
   );
   const more = el("button", {}, "Show more");
   more.addEventListener("click", () => {
     limit += PAGE_SIZE;
     scope.refresh();
   });
-  scope.watch(() => found.length <= limit, (isAll) => (more.hidden = isAll));
+  scope.watch(
+    () => found.length <= limit,
+    (isAll) => (more.hidden = isAll),
+  );
 
   const headings = ["Name", "Value", "Topic", "Modbus", ""].map((text) => el("th", { scope: "col" }, text));
   return [
@@ -99,10 +115,17 @@ export function pointsView(context) {
       searchBox(scope, "Search points", filter),
       checkBox(scope, "Active only", filter, "active"),
       checkBox(scope, "Diagnostics", filter, "diagnostics"),
-      scope.text(el("span", { class: "quiet count" }), () => `${found.length.toLocaleString()} of ${counted(points.length, "point")}`),
+      scope.text(
+        el("span", { class: "quiet count" }),
+        () => `${found.length.toLocaleString()} of ${counted(points.length, "point")}`,
+      ),
     ),
     ...panels.map((panel) => offlineNotice(scope, panel)),
-    el("div", { class: "card flush" }, el("table", { class: "points" }, el("thead", {}, el("tr", {}, ...headings)), rows)),
+    el(
+      "div",
+      { class: "card flush" },
+      el("table", { class: "points" }, el("thead", {}, el("tr", {}, ...headings)), rows),
+    ),
     el("p", { class: "more" }, more),
   ];
 }

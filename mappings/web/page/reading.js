@@ -17,7 +17,9 @@ const TONES_OF_STATES = [
   ["warn", ["trouble", "illegal", "short", "open", "arming", "pending"]],
   ["alert", ["alarm", "triggered"]],
 ];
-const TONE_OF_STATE = new Map(TONES_OF_STATES.flatMap(([tone, states]) => states.map((state) => [state, tone])));
+const TONE_OF_STATE = new Map(
+  TONES_OF_STATES.flatMap(([tone, states]) => states.map((state) => [state, tone])),
+);
 
 /**
  * Null unless the value is current: a silent panel must never look normal.

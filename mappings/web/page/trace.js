@@ -32,7 +32,9 @@ function withoutRepeats(lines) {
  * @param {TraceLine[]} lines
  */
 function download(panel, lines) {
-  const text = lines.map((line) => `${line.time} ${line.toPanel ? ">" : "<"} ${line.hex}  # ${line.meaning}\n`);
+  const text = lines.map(
+    (line) => `${line.time} ${line.toPanel ? ">" : "<"} ${line.hex}  # ${line.meaning}\n`,
+  );
   const href = URL.createObjectURL(new Blob(text, { type: "text/plain" }));
   el("a", { href, download: `${panel}.trace` }).click();
   URL.revokeObjectURL(href);
@@ -65,7 +67,10 @@ export function traceView(context) {
     if (!filter.paused) lines = site.trace.lines;
     const matches = matcher(filter.search);
     const kept = filter.hideRepeats ? withoutRepeats(lines) : lines;
-    return kept.filter(({ hex, meaning }) => matches(`${meaning} ${hex}`)).slice(-LINES_SHOWN).reverse();
+    return kept
+      .filter(({ hex, meaning }) => matches(`${meaning} ${hex}`))
+      .slice(-LINES_SHOWN)
+      .reverse();
   };
   return [
     toolbar(

@@ -35,14 +35,20 @@ export function pill(tone, text) {
  * @param {(text: string) => void} showText
  */
 export function follow(scope, point, element, showText) {
-  scope.watch(() => textOf(point), (text) => {
-    element.dataset.tone = toneOf(point);
-    showText(text);
-  });
+  scope.watch(
+    () => textOf(point),
+    (text) => {
+      element.dataset.tone = toneOf(point);
+      showText(text);
+    },
+  );
   const before = point.changes;
-  scope.watch(() => point.changes, (changes) => {
-    if (changes > Math.max(before, 1) && !lessMotion.matches) element.animate({ scale: [1.25, 1] }, 400);
-  });
+  scope.watch(
+    () => point.changes,
+    (changes) => {
+      if (changes > Math.max(before, 1) && !lessMotion.matches) element.animate({ scale: [1.25, 1] }, 400);
+    },
+  );
 }
 
 /**
@@ -61,7 +67,9 @@ export function valuePill(scope, point) {
  */
 export function offlineNotice(scope, panel) {
   const notice = el("p", { class: "notice", "data-tone": "alert" });
-  return scope.text(notice, () => (panel.news.online ? "" : `${panel.news.title} is offline: ${panel.news.problem}`));
+  return scope.text(notice, () =>
+    panel.news.online ? "" : `${panel.news.title} is offline: ${panel.news.problem}`,
+  );
 }
 
 /**
@@ -70,8 +78,15 @@ export function offlineNotice(scope, panel) {
  * @param {Panel} [only] For a view that shows one panel at a time.
  */
 export function panelPicker({ site, view, panel }, only) {
-  const options = site.panels.map((each) => new Option(each.news.title, each.name, false, each === (only ?? panel)));
-  const select = el("select", { id: "panel", "aria-label": "Panel" }, !only && new Option("All panels", ""), ...options);
+  const options = site.panels.map(
+    (each) => new Option(each.news.title, each.name, false, each === (only ?? panel)),
+  );
+  const select = el(
+    "select",
+    { id: "panel", "aria-label": "Panel" },
+    !only && new Option("All panels", ""),
+    ...options,
+  );
   select.addEventListener("change", () => (location.hash = `${view}/${select.value}`));
   return select;
 }
@@ -82,7 +97,13 @@ export function panelPicker({ site, view, panel }, only) {
  * @param {{search: string}} filter Outlives the view, which a new catalog rebuilds.
  */
 export function searchBox(scope, label, filter) {
-  const input = el("input", { id: "search", type: "search", "aria-label": label, placeholder: label, value: filter.search });
+  const input = el("input", {
+    id: "search",
+    type: "search",
+    "aria-label": label,
+    placeholder: label,
+    value: filter.search,
+  });
   input.addEventListener("input", () => {
     filter.search = input.value;
     scope.refresh();

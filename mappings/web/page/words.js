@@ -47,9 +47,15 @@ export function moment(rfc3339) {
  * @returns {(text: string) => boolean}
  */
 export function matcher(search) {
-  const patterns = search.split(/\s+/).filter(Boolean).map((word) => {
-    const literal = word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-    return new RegExp(`${/^\d/.test(word) ? "(?:^|\\D)" : ""}${literal}${/\d$/.test(word) ? "(?!\\d)" : ""}`, "i");
-  });
+  const patterns = search
+    .split(/\s+/)
+    .filter(Boolean)
+    .map((word) => {
+      const literal = word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+      return new RegExp(
+        `${/^\d/.test(word) ? "(?:^|\\D)" : ""}${literal}${/\d$/.test(word) ? "(?!\\d)" : ""}`,
+        "i",
+      );
+    });
   return (text) => patterns.every((pattern) => pattern.test(text));
 }
