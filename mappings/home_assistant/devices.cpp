@@ -47,7 +47,7 @@ std::vector<Announcement> DeviceWalk::announce(const Stop& stop) const {
   if (entities.empty()) return {};
   const std::string common = identity(stop).text();
 
-  if (site_.form == DiscoveryForm::device) {
+  if (site_.settings.form == DiscoveryForm::device) {
     // Entities inherit the availability, unless they state their own.
     const Needs usual = panel_.catalog ? Needs::device : Needs::nothing;
     const std::string inherited = availability(usual, stop).text();
@@ -75,7 +75,7 @@ bool DeviceWalk::fits(const Announcement& announcement) const {
 }
 
 std::vector<Entity> DeviceWalk::entities_of(const Stop& stop) const {
-  const EntityMaker maker{site_.topics, panel_.name, site_.form};
+  const EntityMaker maker{site_.topics, panel_.name, site_.settings.form};
   if (!panel_.catalog) return maker.for_bridge();
 
   std::vector<Entity> entities;
@@ -120,17 +120,20 @@ JsonObject DeviceWalk::identity(const Stop& stop) const {
 }
 
 JsonObject DeviceWalk::availability(Needs needs, const Stop& stop) const {
-  if (needs == Needs::nothing) return {};
-  Words sources{JsonObject{}.add("topic", site_.topics.status()).text()};
-  if (needs >= Needs::panel)
-    sources.push_back(JsonObject{}.add("topic", site_.topics.status(panel_.name)).text());
+  const auto source = [](const std::string& topic) { return JsonObject{}.add("topic", topic); };
+  Words sources;
+  if (const std::string& uplink = site_.settings.uplink_topic; !uplink.empty()) {
+    sources.push_back(source(uplink).add("payload_available", "1").add("payload_not_available", "0").text());
+  }
+  if (needs >= Needs::bridge) sources.push_back(source(site_.topics.status()).text());
+  if (needs >= Needs::panel) sources.push_back(source(site_.topics.status(panel_.name)).text());
   if (needs == Needs::device && stop.device && panel_.catalog->find(stop.device->online_point)) {
     // A device that has not been heard yet may still be commanded; its states are unknown.
-    sources.push_back(JsonObject{}
-                          .add("topic", site_.topics.state(panel_.name, stop.device->online_point))
+    sources.push_back(source(site_.topics.state(panel_.name, stop.device->online_point))
                           .add("value_template", "{{ 'offline' if value == 'OFF' else 'online' }}")
                           .text());
   }
+  if (sources.empty()) return {};
   return JsonObject{}
       .add_json("availability", "[" + join(sources, ",") + "]")
       .add("availability_mode", "all");

@@ -14,9 +14,9 @@ namespace panelbridge::home_assistant {
 // What all announcements of one bridge have in common.
 struct Site {
   std::string bridge_id;
-  DiscoveryForm form;
   mqtt_view::Topics topics;
   DiscoveryTopics discovery;
+  HomeAssistantSettings settings;
   std::size_t max_packet_size = std::numeric_limits<std::size_t>::max();
 };
 

@@ -19,13 +19,12 @@ constexpr Duration pause_between_passes = 2s;
 class Discovery final : public Announcer {
  public:
   Discovery(HomeAssistantSettings settings, std::string bridge_id)
-      : settings_(std::move(settings)),
-        site_{bridge_id, settings_.form, mqtt_view::Topics{bridge_id}, {settings_.prefix, bridge_id}} {
+      : site_{bridge_id, mqtt_view::Topics{bridge_id}, {settings.prefix, bridge_id}, std::move(settings)} {
     if (is_on()) panels_[bridge_name].info = PanelInfo{.name = bridge_name, .title = std::move(bridge_id)};
   }
 
   std::string filter() const override { return site_.discovery.topic("+", "+"); }
-  std::string birth_topic() const override { return is_on() ? settings_.birth_topic : ""; }
+  std::string birth_topic() const override { return is_on() ? site_.settings.birth_topic : ""; }
 
   void start_over(std::size_t max_packet_size) override {
     site_.max_packet_size = max_packet_size;
@@ -108,7 +107,7 @@ class Discovery final : public Announcer {
     Instant rests_until;
   };
 
-  bool is_on() const { return settings_.form != DiscoveryForm::off; }
+  bool is_on() const { return site_.settings.form != DiscoveryForm::off; }
 
   bool begin_pass(Instant now) {
     const auto is_ready = [now](const auto& entry) {
@@ -123,7 +122,6 @@ class Discovery final : public Announcer {
     return true;
   }
 
-  const HomeAssistantSettings settings_;
   Site site_;
   std::map<std::string, Panel> panels_;
   bool may_remove_ = false;

@@ -7,12 +7,14 @@
 namespace panelbridge {
 namespace {
 
-std::string read_topic(Section& section, std::string_view key, const std::string& fallback) {
-  const std::string topic = section.text(key).value_or(fallback);
-  if (mqtt_view::is_valid_topic(topic) && !topic.ends_with('/')) return topic;
-  section.error(key,
-                fmt::format(R"({} must be a topic without +, # or a final /, such as "{}")", key, fallback));
-  return fallback;
+void read_topic(Section& section, std::string_view key, std::string& setting) {
+  const auto topic = section.text(key);
+  if (!topic) return;
+  if (mqtt_view::is_valid_topic(*topic) && !topic->ends_with('/')) {
+    setting = *topic;
+  } else {
+    section.error(key, fmt::format("{} must be a topic; write it without +, # or a final /", key));
+  }
 }
 
 }  // namespace
@@ -23,8 +25,9 @@ HomeAssistantSettings read_home_assistant_settings(std::optional<Section> sectio
   const auto form = section->choice("discovery", {"device", "entity", "off"});
   if (form == "entity") settings.form = DiscoveryForm::entity;
   if (form == "off") settings.form = DiscoveryForm::off;
-  settings.prefix = read_topic(*section, "prefix", settings.prefix);
-  settings.birth_topic = read_topic(*section, "birth_topic", settings.birth_topic);
+  read_topic(*section, "prefix", settings.prefix);
+  read_topic(*section, "birth_topic", settings.birth_topic);
+  read_topic(*section, "uplink_topic", settings.uplink_topic);
   return settings;
 }
 

@@ -17,6 +17,7 @@ struct HomeAssistantSettings {
   DiscoveryForm form = DiscoveryForm::device;
   std::string prefix = "homeassistant";
   std::string birth_topic = "homeassistant/status";
+  std::string uplink_topic;  // where a bridged broker says 1 or 0; may be empty
 };
 
 HomeAssistantSettings read_home_assistant_settings(std::optional<Section> section);

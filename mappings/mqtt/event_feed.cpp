@@ -9,26 +9,35 @@ void EventFeed::add(Journal::Events events) {
   for (StoredEvent& event : events) events_.push_back({std::move(event)});
 }
 
-void EventFeed::interrupt() {
+void EventFeed::interrupt(Instant broker_last_heard) {
   is_interrupted_ = true;
   published_ = 0;
-  for (Waiting& waiting : events_) waiting.is_answered = false;
+  for (; !unsaved_.empty(); unsaved_.pop_back()) {
+    if (*unsaved_.back().answered >= broker_last_heard - unsaved_time) events_.push_front(unsaved_.back());
+  }
+  for (Waiting& waiting : events_) {
+    waiting.event.delayed = true;
+    waiting.answered.reset();
+  }
 }
 
 void EventFeed::resume(Instant now) {
   if (std::exchange(is_interrupted_, false)) outage_ended_ = now;
 }
 
-const StoredEvent* EventFeed::next(Instant now) {
+const StoredEvent* EventFeed::next(Instant now, bool even_delayed) {
   if (published_ == events_.size()) return nullptr;
+  StoredEvent& event = events_[published_].event;
+  event.delayed = is_late(event, now);
+  if (event.delayed && !even_delayed) return nullptr;
+
   if (now >= slice_ends_) {
     slice_ends_ = now + slice;
     left_in_slice_ = events_per_slice;
   }
   if (left_in_slice_ == 0) return nullptr;
   --left_in_slice_;
-  StoredEvent& event = events_[published_++].event;
-  event.delayed = is_late(event, now);
+  ++published_;
   return &event;
 }
 
@@ -41,11 +50,13 @@ EventFeed::Settled EventFeed::settle(std::uint64_t seq, Instant now) {
   Settled settled;
   const auto found = std::ranges::find(events_, seq, [](const Waiting& each) { return each.event.seq; });
   if (found == events_.end()) return settled;
-  found->is_answered = true;
+  found->answered = now;
   if (!is_late(found->event, now)) settled.fresh = found->event;
-  for (; !events_.empty() && events_.front().is_answered; events_.pop_front()) {
-    settled.delivered = events_.front().event.seq;
+  for (; !events_.empty() && events_.front().answered; events_.pop_front()) {
+    if (events_.front().event.seq > delivered_) settled.delivered = delivered_ = events_.front().event.seq;
     --published_;
+    unsaved_.push_back(std::move(events_.front()));
+    if (unsaved_.size() > max_unsaved) unsaved_.pop_front();
   }
   return settled;
 }

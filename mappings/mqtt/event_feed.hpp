@@ -16,14 +16,18 @@ class EventFeed {
   static constexpr int events_per_slice = 100;
   static constexpr Duration slice = 50ms;
 
+  // A broker answers before it saves, so what it answered just before it failed may have gone with it.
+  static constexpr Duration unsaved_time = 2s;
+  static constexpr std::size_t max_unsaved = 1000;
+
   void add(Journal::Events events);
 
-  // The connection failed: what is not answered goes out again, and all that waits counts as delayed.
-  void interrupt();
+  // The connection failed: what the broker may lack goes out again, and all that waits counts as delayed.
+  void interrupt(Instant broker_last_heard);
   void resume(Instant now);
 
   // The next to publish, with `delayed` brought up to date. Valid until the next call.
-  const StoredEvent* next(Instant now);
+  const StoredEvent* next(Instant now, bool even_delayed);
   Deadline deadline() const;
 
   struct Settled {
@@ -37,12 +41,14 @@ class EventFeed {
  private:
   struct Waiting {
     StoredEvent event;
-    bool is_answered = false;
+    std::optional<Instant> answered;
   };
 
   bool is_late(const StoredEvent& event, Instant now) const;
 
+  std::deque<Waiting> unsaved_;
   std::deque<Waiting> events_;
+  std::uint64_t delivered_ = 0;
   std::size_t published_ = 0;
   bool is_interrupted_ = false;
   Instant outage_ended_ = Instant::min();

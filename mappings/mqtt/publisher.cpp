@@ -64,8 +64,8 @@ void Publisher::stop() {
     size_guess_.on_connection_lost(link_->session.largest_taken(), link_->session.largest_sent(),
                                    parts_.now() - link_->since);
   }
+  events_.interrupt(link_ ? link_->session.last_heard() : parts_.now());
   link_.reset();
-  events_.interrupt();
   parts_.feed->set_connected(false);
 }
 
@@ -140,7 +140,9 @@ void Publisher::send_result(const Message& message) {
 bool Publisher::send_event() {
   // A broker that refuses everything is misconfigured, and the events wait for the remedy.
   if (!link_->has_accepted_any) return false;
-  const StoredEvent* event = events_.next(parts_.now());
+
+  // A replay waits for `online`, before which Home Assistant would not notice it.
+  const StoredEvent* event = events_.next(parts_.now(), link_->is_online);
   if (event == nullptr) return false;
 
   Message message{.topic = topics_.events(event->panel), .payload = to_json(*event), .qos = 1};

@@ -63,7 +63,7 @@ void Session::publish(const Message& message, Connection::Answer answer) {
 
 void Session::ping(std::function<void()> then) {
   last_sent_ = {now_(), bytes_sent_, largest_sent_};
-  if (open_pings_++ == 0) last_heard_ = last_sent_.sent;
+  if (open_pings_++ == 0) waiting_since_ = last_sent_.sent;
   connection_.ping([this, sent = last_sent_, then = std::move(then)](Reason) {
     on_pong(sent);
     if (then) then();
@@ -83,7 +83,8 @@ void Session::keep_alive() {
 }
 
 Instant Session::deadline() const {
-  return open_pings_ == 0 ? last_sent_.sent + heartbeat_ : last_heard_ + max_silence;
+  return open_pings_ == 0 ? last_sent_.sent + heartbeat_
+                          : std::max(last_heard_, waiting_since_) + max_silence;
 }
 
 bool Session::is_dead() const { return open_pings_ > 0 && now_() >= deadline(); }

@@ -34,6 +34,7 @@ class Session {
   void ping(std::function<void()> then = {});
 
   void note_incoming() { last_heard_ = now_(); }
+  Instant last_heard() const { return last_heard_; }
   void keep_alive();
   Instant deadline() const;
 
@@ -71,6 +72,7 @@ class Session {
   Ping last_sent_;
   Ping last_answered_;
   Instant last_heard_;
+  Instant waiting_since_;
   Instant settled_at_;
 };
 

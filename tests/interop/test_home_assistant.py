@@ -1,4 +1,4 @@
-"""The bridge in a real Home Assistant: the newest release in the device form, an old one in the entity form."""
+"""A real Home Assistant: the newest release on the device form, an old one on the entity form."""
 
 import json
 import signal

@@ -236,6 +236,15 @@ TEST_F(Discovery, MakesADevicesPointsDependOnItsOnlinePoint) {
   EXPECT_EQ(zone["components"]["house-zone-3-tamper"]["availability"].size(), 2);
 }
 
+TEST_F(Discovery, MakesEveryEntityDependOnAnUplink) {
+  announcer = make_discovery({.uplink_topic = "b/uplink"}, "b");
+  show(house());
+  const Json uplink{{"topic", "b/uplink"}, {"payload_available", "1"}, {"payload_not_available", "0"}};
+  EXPECT_EQ(device("bridge")["availability"][0], uplink);
+  EXPECT_EQ(device("house")["components"]["house-events"]["availability"][0], uplink);
+  EXPECT_EQ(device("house-zone-3")["availability"][0], uplink);
+}
+
 TEST(DiscoveryNames, KeepPanelsApart) {
   EXPECT_EQ(make_key("a-zone", "1"), "a--zone-1");
   EXPECT_EQ(make_key("a", "zone/1"), "a-zone-1");

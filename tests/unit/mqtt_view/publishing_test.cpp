@@ -224,6 +224,26 @@ TEST_F(Events, AreReplayedInOrderAsDelayed) {
   EXPECT_EQ(delivered, 40);
 }
 
+TEST_F(Events, ThatTheBrokerAnsweredJustBeforeItFailedFollowOnlineOnceMore) {
+  go_online();
+  raise(1);
+  wait(EventFeed::unsaved_time + 1s);
+  raise(1);
+  settle();
+  broker.is_frozen = true;
+  wait(Session::max_silence);
+  disconnect();
+  broker.is_frozen = false;
+  broker.sent.clear();
+  connect();
+
+  const Words lines = take_sent();
+  EXPECT_EQ(lines.rbegin()[1], "b/status online");
+  EXPECT_TRUE(has(lines.back(), R"(b/p/events {"seq":2,)"));
+  EXPECT_TRUE(has(lines.back(), R"("delayed":true)"));
+  EXPECT_EQ(delivered, 2);
+}
+
 TEST_F(Events, OfABacklogArePaced) {
   go_online();
   raise(250);
