@@ -29,9 +29,9 @@ class CommandLine {
     CLI::App& decoders = add_group("decode", "Explain a hex capture or a trace, frame by frame");
     add_logic_commands();
     for (const PanelType* type : panel_types()) {
-      add_simulator(simulators, *type);
-      add_probe(probes, *type);
-      add_decoder(decoders, *type);
+      if (type->simulator.make) add_simulator(simulators, *type);
+      if (type->probe.make) add_probe(probes, *type);
+      if (type->decoder.make) add_decoder(decoders, *type);
       add_tools(*type);
     }
   }

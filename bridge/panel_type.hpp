@@ -63,6 +63,7 @@ struct PanelType {
   // Reads the keys of its own; the section collects the errors. Never returns null.
   std::function<std::unique_ptr<PanelSettings>(Section&)> read_settings;
 
+  // Each of these adds a subcommand, and may be left empty.
   SimulatorType simulator;
   ErrandType probe;  // never changes a panel's state
   DecoderType decoder;

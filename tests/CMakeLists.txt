@@ -3,6 +3,7 @@ pkg_check_modules(libmosquitto REQUIRED QUIET IMPORTED_TARGET libmosquitto)
 include(GoogleTest)
 
 add_folder_library(test_support support bridge GTest::gmock PkgConfig::libmosquitto)
+add_folder_library(relay ${PROJECT_SOURCE_DIR}/examples/panel_type/relay bridge)
 
 function(add_suite name label)
   add_executable(${name} ${ARGN})
