@@ -1,0 +1,109 @@
+"""A short soak, and the proof that each of its checks can fail."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from harness import CHECKOUT, run
+from soak.commands import Command, CommandRecord, Trouble
+from soak.events import EventRecord, Sequence
+from soak.panel import Panel
+from soak.plans import PLANS
+from soak.resources import Usage, growth
+
+
+def test_a_short_soak_keeps_the_promises():
+    report = run(CHECKOUT / "tests/soak/run.sh", "--minutes", "0.35", "--seed", "1", "--rate", "200")
+    assert "violations: 0" in report
+    assert "kill -9 1" in report
+    assert re.search(r"commands: .*confirmed \d\d", report)
+    owed = re.search(r"events owed: .*", report)[0]
+    for plan in PLANS:
+        assert re.search(rf"{plan.name} [1-9]", owed)
+
+
+@pytest.mark.parametrize(
+    ("heard", "fault"),
+    [
+        ("abcd", None),
+        ("abyxycd", None),
+        ("acd", "published 'c' where 'b' (2 of 5) was due"),
+        ("abxd", "published 'd' where 'c' (4 of 5) was due"),
+        ("abc", "never published 'd' (5 of 5)"),
+        ("bacd", "published 'b' where 'a' (1 of 5) was due"),
+        ("abcdd", "published 'd' where nothing was due"),
+        ("abzcd", "published 'z' where 'c' (4 of 5) was due"),
+        ("abcxd", "published 'x' where 'd' (5 of 5) was due"),
+    ],
+)
+def test_events_are_owed_in_order_outside_a_blind_spell(heard, fault):
+    record = EventRecord(made=["a", "b"], heard=list(heard))
+    record.go_blind({"x"})
+    record.make("y")
+    record.see_again()
+    record.make("c")
+    record.make("d")
+    assert record.fault() == fault
+
+
+def test_a_seq_may_come_again_but_not_late_or_for_another_event():
+    sequence = Sequence()
+    stream = [(1, "a"), (3, "b"), (3, "b"), (2, "c"), (1, "d")]
+    assert [sequence.is_new(*event) for event in stream] == [True, True, False, False, False]
+    assert sequence.faults == ["seq 2 came after 3", "seq 1 was used for two events"]
+
+
+@pytest.mark.parametrize(
+    ("facts", "fault"),
+    [
+        (dict(runs=[1], results=["confirmed"]), None),
+        (dict(runs=[1, 2], results=["confirmed"], tries=3), "ran 2 times"),
+        (dict(runs=[1, 2], results=["confirmed"], tries=3, trouble=Trouble.LINK), None),
+        (dict(runs=[1, 2], results=["confirmed"], trouble=Trouble.LINK), "ran 2 times"),
+        (dict(runs=[40], results=["confirmed"]), "ran late"),
+        (dict(runs=[1], is_bait=True, trouble=Trouble.KILL), "ran late"),
+        (dict(runs=[9], results=["failed"], result_at=5, trouble=Trouble.LINK), "ran after it had failed"),
+        (dict(trouble=Trouble.LINK), "got no result"),
+        (dict(trouble=Trouble.BROKER), None),
+        (dict(runs=[1], trouble=Trouble.BROKER), "got no result"),
+        (dict(runs=[1], results=["sent", "sent"]), "got several results"),
+        (dict(runs=[1], results=["sent", "failed"], trouble=Trouble.BROKER), "got several results"),
+        (dict(results=["confirmed"], trouble=Trouble.LINK), "never reached the panel"),
+        (dict(results=["sent"]), "never reached the panel"),
+        (dict(results=["rejected"]), "failed without a fault"),
+    ],
+)
+def test_a_command_runs_once_in_time_and_gets_one_result(facts, fault):
+    found = Command("output/1", "ON", 0, **facts).fault()
+    assert fault in found if fault else found is None
+
+
+def test_only_a_stored_state_is_sent_again_and_only_once_on_a_connection():
+    def faults_after(status, *frames):
+        record = CommandRecord(restores_states=True)
+        record.add(1, Command("input/1", "alarm", 0, Trouble.LINK))
+        record.on_wire("input/1", "alarm", 1)
+        record.on_result(1, status, 1)
+        record.on_connected()
+        for value in frames:
+            record.on_wire("input/1", value, 9)
+        return "\n".join(record.faults())
+
+    assert faults_after("sent", "alarm") == ""
+    assert "ran 2 times" in faults_after("sent", "alarm", "alarm")
+    assert "ran after it had failed" in faults_after("failed", "alarm")
+    assert "not that point's latest command" in faults_after("sent", "trouble")
+
+
+def test_a_state_must_be_the_simulators_and_the_panel_online():
+    panel = Panel(PLANS[0], Path(), Path(), 1)
+    panel.truth = {"zone/1": "ON", "zone/2": "ON"}
+    panel.shown = {"status": "offline", "zone/1": "ON", "zone/2": "None"}
+    assert panel.wrong_states() == ["status shows offline, but is online", "zone/2 shows None, but is ON"]
+
+
+def test_growth_is_found_but_warming_up_is_none():
+    assert growth([Usage(30_000 + min(step, 9) * 1000, 15, 57) for step in range(30)]) == []
+    leaks = growth([Usage(30_000 + step * 300, 15 + step // 20, 57 + step // 10) for step in range(30)])
+    assert [leak.split()[0] for leak in leaks] == ["threads", "descriptors", "memory"]
