@@ -67,9 +67,12 @@ void Partitions::update(Partition& partition) {
   }
 }
 
-void Partitions::expect_mode(int partition, int mode) {
-  partitions_[partition - 1].expected_mode = mode;
-  partitions_[partition - 1].expected_until = context_.now() + expected_mode_wait;
+void Partitions::expect_mode(int number, int mode) {
+  Partition& partition = partitions_[number - 1];
+  partition.expected_mode = mode;
+  partition.expected_until = context_.now() + expected_mode_wait;
+  // A step between modes 0 and 1 shows only in a list that some modules never flag.
+  if (partition.latest->hangs_on_mode_1()) partition.changed_at = partition.mode_changed_at = context_.now();
 }
 
 // Mode 0 has no list of its own: it is what "armed" looks like until the list of another mode follows.
@@ -95,18 +98,26 @@ void Partitions::settle(Instant lists_known_since, Instant mode_1_known_since) {
   }
 }
 
-Deadline Partitions::next_settling(Instant after, bool only_if_mode_1_matters) const {
+Deadline Partitions::needs_lists_at(Instant known_since) const {
   Deadline next;
   for (const Partition& partition : partitions_) {
-    if (!partition.changed_at || (only_if_mode_1_matters && !partition.latest->hangs_on_mode_1())) continue;
-    if (const Instant time = settles_at(partition); time > after) next = earliest({next, time});
+    if (!partition.changed_at) continue;
+    if (const Instant time = settles_at(partition); time > known_since) next = earliest({next, time});
   }
   return next;
 }
 
-Deadline Partitions::needs_lists_at(Instant known_since) const { return next_settling(known_since, false); }
-
-Deadline Partitions::needs_mode_1_at(Instant known_since) const { return next_settling(known_since, true); }
+Deadline Partitions::needs_mode_1_at(Instant known_since) const {
+  Deadline next;
+  for (const Partition& partition : partitions_) {
+    if (!partition.changed_at || !partition.latest->hangs_on_mode_1()) continue;
+    // An early look finds mode 1 without sitting out the wait for mode 0.
+    for (const Instant time : {*partition.changed_at + settling_time, settles_at(partition)}) {
+      if (time > known_since) next = earliest({next, time});
+    }
+  }
+  return next;
+}
 
 bool Partitions::are_all_settled() const {
   return std::none_of(partitions_.begin(), partitions_.end(),

@@ -19,7 +19,7 @@ class Partitions {
   void on_list_changed();
 
   // The panel has accepted a command to arm, so the mode that is coming is known.
-  void expect_mode(int partition, int mode);
+  void expect_mode(int number, int mode);
 
   // Shows the states that have lasted, given how fresh the lists are.
   void settle(Instant lists_known_since, Instant mode_1_known_since);
@@ -45,7 +45,7 @@ class Partitions {
     Phase phase = Phase::disarmed;
     std::optional<int> mode;
 
-    bool hangs_on_mode_1() const { return phase == Phase::armed && *mode <= 1; }
+    bool hangs_on_mode_1() const { return mode && *mode <= 1; }
     bool operator==(const Reading&) const = default;
   };
 
@@ -62,7 +62,6 @@ class Partitions {
   Reading read(int partition) const;
   void update(Partition& partition);
   Instant settles_at(const Partition& partition) const;
-  Deadline next_settling(Instant after, bool only_if_mode_1_matters) const;
   void publish(const Partition& partition);
 
   DriverContext& context_;

@@ -261,6 +261,22 @@ TEST(SatelPartitions, AModuleThatTakesSecondsOverMode1StillShowsNoFalseState) {
   EXPECT_EQ(bench.counter("link_losses"), 0);
 }
 
+TEST(SatelPartitions, AStepBetweenModes0And1IsSeenThroughAModuleThatNeverFlagsIt) {
+  Bench bench("", {{"module", "int-rs-1"}});
+  const auto arm = [&](const char* command, const char* shown_by, const char* state) {
+    const Instant asked_at = bench.now();
+    EXPECT_EQ(bench.ask("partition/1", command, "1234"), "confirmed") << command;
+    EXPECT_EQ(bench.state(shown_by), state);
+    EXPECT_LT(bench.now() - asked_at, 1s) << command;
+  };
+  arm("ARM_CUSTOM_BYPASS", "partition/1", "armed_custom_bypass");
+  arm("ARM_AWAY", "partition/1", "armed_away");
+  arm("ARM_CUSTOM_BYPASS", "partition/1", "armed_custom_bypass");
+  bench.panel_does("alarm 3");
+  arm("ARM_AWAY", "partition/1/armed_mode_1", "OFF");
+  arm("ARM_CUSTOM_BYPASS", "partition/1/armed_mode_1", "ON");
+}
+
 TEST(SatelLink, AMuteModuleIsOfflineAfter10SecondsAndEverythingIsReadAgain) {
   Bench bench("", pushing);
   bench.drops_request = everything;
