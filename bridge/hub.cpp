@@ -22,6 +22,12 @@ struct Trail {
 
 constexpr std::size_t max_problems_logged = 16;
 
+Event change_record(const Point& point, const Value& value, const Value& previous) {
+  return {.type = event_type::change,
+          .point = point.id,
+          .fields = {{"name", point.name}, {"value", as_payload(value)}, {"previous", as_payload(previous)}}};
+}
+
 Event audit_record(const Result& result) {
   Event event{.type = event_type::command,
               .point = result.point,
@@ -269,13 +275,11 @@ void Hub::apply(Panel& panel, std::vector<Change> changes) {
     Trail& trail = panel.trails[change.point];
     trail.fresh = true;
     if (change.value == panel.values[change.point]) continue;
-    if (point.history && is_known(change.value) && change.value != trail.last_known) {
-      if (change.is_news || is_known(trail.last_known)) {
-        history.push_back({.type = event_type::change,
-                           .point = point.id,
-                           .fields = {{"name", point.name},
-                                      {"value", as_payload(change.value)},
-                                      {"previous", as_payload(trail.last_known)}}});
+    if (point.history && is_known(change.value)) {
+      // News counts even if it repeats the value from before an outage: the change between went unheard.
+      const Value& previous = change.is_news ? panel.values[change.point] : trail.last_known;
+      if (change.is_news || (is_known(previous) && previous != change.value)) {
+        history.push_back(change_record(point, change.value, previous));
       }
       trail.last_known = change.value;
     }

@@ -92,12 +92,14 @@ class Listener : public Driver {
     if (!is_first && last->second == codes) return;
     last->second = codes;
     context_.set(station_online_point(number), true);
+    const bool is_first_status = ever_heard_.insert(number).second;
     for (int input = 1; input <= inputs_per_station; ++input) {
       const std::string& state = settings_.input_states[codes[input - 1]];
-      if (state == "normal")
-        context_.set(input_point(number, input), state);
-      else
+      if (is_first_status && state != "normal") {
         context_.announce(input_point(number, input), state);
+      } else {
+        context_.set(input_point(number, input), state);
+      }
     }
   }
 
@@ -191,6 +193,7 @@ class Listener : public Driver {
   Liveness fire_panels_;
   std::set<int> fire_panel_numbers_;
   std::map<int, InputCodes> codes_;
+  std::set<int> ever_heard_;
   std::set<std::pair<std::string_view, int>> strangers_;
 
   bool online_ = false;

@@ -94,9 +94,14 @@ TEST_F(Bridging, HistoryStartsWithTheFirstRealChangeAndSpansOutages) {
   EXPECT_EQ(field(rig.events("change")[0], "previous"), "OFF");
 }
 
-TEST_F(Bridging, AnAnnouncedFirstValueIsAnEvent) {
+TEST_F(Bridging, AnAnnouncedValueIsAnEventWheneverThePointWasUnknown) {
   rig.panel_sends("announce zone/1/alarm ON");
-  EXPECT_EQ(field(rig.events("change").at(0), "value"), "ON");
+  rig.panel_sends("announce zone/1/alarm ON");
+  EXPECT_EQ(rig.events("change").size(), 1);
+  rig.panel_sends("offline");
+  rig.panel_sends("online");
+  rig.panel_sends("announce zone/1/alarm ON");
+  EXPECT_EQ(field(rig.events("change").at(1), "previous"), "None");
 }
 
 TEST_F(Bridging, ACommandGetsOneResultAndAnAuditWithoutItsCode) {
