@@ -45,13 +45,13 @@ void read_views(Section& root, Config& config) {
 
 }  // namespace
 
-Config load_config(const std::filesystem::path& path) {
+Config load_config(const std::filesystem::path& path, Knowledge knowledge) {
   ConfigFile file(path);
   Config config;
   if (auto root = file.root()) {
     read_bridge(*root, config);
     read_views(*root, config);
-    read_site(*root, config);
+    read_site(*root, config, knowledge);
   }
   if (auto errors = file.errors(); !errors.empty()) throw BadConfig(std::move(errors));
   return config;

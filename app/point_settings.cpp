@@ -33,7 +33,7 @@ std::optional<std::string> objection(const PointOwner& owner, const std::string&
   if (wish.invert.value_or(false) && known->type != PointType::boolean) {
     return fmt::format("{} is not an ON/OFF point, so it cannot be inverted; remove invert", id);
   }
-  if (!wish.device_class) return {};
+  if (wish.device_class.value_or(known->device_class) == known->device_class) return {};
   Point changed = *known;
   changed.device_class = *wish.device_class;
   changed.writable = changed.writable && !wish.read_only.value_or(false);

@@ -23,6 +23,17 @@ void raise_descriptor_limit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+// What a driver has learnt since the last start must not keep the bridge from coming up after a power cut.
+Config load_for_start(const std::string& config_file) {
+  try {
+    return load_config(config_file);
+  } catch (const BadConfig& bad) {
+    Config config = load_config(config_file, Knowledge::config_only);
+    for (const ConfigError& error : bad.errors) log::warning("bridge", "{}", to_text(error));
+    return config;
+  }
+}
+
 void reload(Daemon& daemon, const std::string& config_file) {
   notify_service_manager(
       fmt::format("RELOADING=1\nMONOTONIC_USEC={}", Clock::now().time_since_epoch() / 1us));
@@ -50,7 +61,7 @@ int run(const std::string& config_file, log::Level level) {
   log::set_level(level);
   raise_descriptor_limit();
 
-  std::optional<Config> config = load_config(config_file);
+  std::optional<Config> config = load_for_start(config_file);
   log::info("bridge", "panelbridge {} with id {}", version(), config->id);
   daemon.emplace(*config);
   const Supervision supervision(loop, config->journal.state_dir);

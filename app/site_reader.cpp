@@ -34,8 +34,12 @@ std::string identity_of(const LinkAddress& link) {
 
 class SiteReader {
  public:
-  SiteReader(Section& root, Config& config)
-      : root_(root), config_(config), panels_(root.table("panel")), programs_(root.table("logic")) {
+  SiteReader(Section& root, Config& config, Knowledge knowledge)
+      : root_(root),
+        config_(config),
+        knowledge_(knowledge),
+        panels_(root.table("panel")),
+        programs_(root.table("logic")) {
     for (const auto& group : {panels_, programs_}) {
       for (const std::string& name : group ? group->keys() : Words{}) names_.push_back(name);
     }
@@ -90,7 +94,9 @@ class SiteReader {
     const auto may_have = [settings = panel.settings](std::string_view point) {
       return settings->may_have(point);
     };
-    const Catalog plain(panel.settings->describe(Journal::peek(config_.journal.state_dir, name)));
+    const bool recalls = knowledge_ == Knowledge::with_memory;
+    const Catalog plain(
+        panel.settings->describe(recalls ? Journal::peek(config_.journal.state_dir, name) : Memory{}));
     PointSettings points = read_point_settings(section, {name, plain, may_have, names_});
     panel.overrides = std::move(points.overrides);
     const PanelInfo info = panel.info(plain);
@@ -159,6 +165,7 @@ class SiteReader {
 
   Section& root_;
   Config& config_;
+  Knowledge knowledge_;
   std::optional<Section> panels_;
   std::optional<Section> programs_;
   Words names_;
@@ -175,6 +182,8 @@ bool is_plain_name(std::string_view name) {
   return !name.empty() && name.size() <= longest_name && std::ranges::all_of(name, is_plain);
 }
 
-void read_site(Section& root, Config& config) { SiteReader(root, config).read(); }
+void read_site(Section& root, Config& config, Knowledge knowledge) {
+  SiteReader(root, config, knowledge).read();
+}
 
 }  // namespace panelbridge

@@ -120,7 +120,7 @@ TEST(Points, TheCsvIsTheBmsEngineersList) {
 TEST(Points, ExportEditAndImportRoundTripsForAWholeSite) {
   Words sections{
       "[panel.house]\ntype = 'satel'\nlink = 'a'\nzones = '1-2'\noutputs = '1'\npartitions = "
-      "'1'\ntemperatures = '2'\n",
+      "'1'\ndoors = '1'\ntemperatures = '2'\n",
       "[panel.lobby]\ntype = 'zcard'\nlink = 'b'\nleds = '0-1'\nswitches = '0'\n",
       "[panel.fire]\ntype = 'ionet'\nlink = 'c'\nstations = '1'\n",
       axiom,

@@ -99,6 +99,17 @@ TEST_F(Reload, ABadConfigIsRefusedAndTheOldOneRunsOn) {
   EXPECT_TRUE(site.shows("changed/output/33", "ON"));
 }
 
+TEST(Service, WhatAScanFindsNeverKeepsTheBridgeFromStarting) {
+  const SimulatorProcess panel("satel", Link::tcp);
+  Site site;
+  site.start(panel.section("house") + "points.'zone/3'.device_class = 'moton'");
+  ASSERT_TRUE(site.shows("house/zone/3", "OFF"));
+  site.bridge.stop();
+  EXPECT_EQ(site.bridge.command({"check"}).exit_code, 2);
+  site.bridge.start();
+  EXPECT_TRUE(has(site.bridge.log(), "moton"));
+}
+
 TEST(Service, TellsSystemdOfEachPhase) {
   const PanelEnd end(Link::tcp);
   Site site;

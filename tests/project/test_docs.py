@@ -19,6 +19,7 @@ EXAMPLES = CHECKOUT / "examples"
 SITE = {
     "house": "type = 'satel'\nzones = '1-16'\noutputs = '1-8'\npartitions = '1-2'",
     "lobby": "type = 'zcard'\nleds = '0-63'\nswitches = '0-15'",
+    "axiom": "type = 'rbh'\ninputs = '1-32'\noutputs = '33-48'",
     "fire": "type = 'ionet'\nstations = '0-7'",
 }
 
