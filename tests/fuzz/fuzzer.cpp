@@ -1,0 +1,26 @@
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+
+#include "tests/fuzz/targets/targets.hpp"
+
+namespace {
+
+const panelbridge::fuzz::Target& chosen_target() {
+  const char* name = std::getenv("PANELBRIDGE_FUZZ_TARGET");
+  for (const auto& target : panelbridge::fuzz::targets()) {
+    if (name && target.name == name) return target;
+  }
+  fmt::print(stderr, "Set PANELBRIDGE_FUZZ_TARGET to the name of a folder in tests/fuzz/seeds\n");
+  std::_Exit(2);
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  static const auto& target = chosen_target();
+  target.run({data, size});
+  if (testing::Test::HasFailure()) std::abort();
+  return 0;
+}

@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# Builds the libFuzzer targets under ASan and UBSan, and runs them. See docs/fuzzing-and-soak.md.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+build="build-fuzz"
+all=$(cd tests/fuzz/seeds && echo *)
+
+usage() {
+  cat <<EOF
+Usage: tests/fuzz/run.sh [SECONDS] [TARGET...]
+Runs each target for SECONDS (default 600), JOBS at a time (default: one for each core).
+Targets: $all
+EOF
+}
+
+seconds=600
+if [[ ${1:-} =~ ^[1-9][0-9]*$ ]]; then seconds=$1 && shift; fi
+for target; do
+  [[ $target != -h && $target != --help ]] || { usage && exit; }
+  [[ " $all " == *" $target "* ]] || { echo "Unknown target $target" >&2 && usage >&2 && exit 2; }
+done
+read -ra targets <<<"${*:-$all}"
+
+if ! command -v clang++-19 >/dev/null; then
+  echo "Fuzzing needs the packages clang-19, libclang-rt-19-dev and llvm-19" >&2
+  exit 2
+fi
+cmake -S . -B $build -G Ninja --log-level=WARNING -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19 \
+  -DCMAKE_BUILD_TYPE=Debug "-DCMAKE_CXX_FLAGS_DEBUG=-O1 -g1" -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=mold \
+  -DBUILD_TESTING=ON -DPANELBRIDGE_SANITIZE=address,undefined,fuzzer-no-link
+nice cmake --build $build --parallel "$(nproc)" --target fuzzer
+
+# The corpus stays in the build folder, so each run goes on from the last.
+fuzz() {
+  local folder=$build/runs/$1 outcome=ok TIMEFORMAT='cpu %0U %0S'
+  mkdir -p "$folder/corpus"
+  { time PANELBRIDGE_FUZZ_TARGET=$1 UBSAN_OPTIONS=print_stacktrace=1 nice -n 19 $build/tests/fuzz/fuzzer \
+    -max_total_time="$seconds" -max_len=4096 -timeout=120 -entropic_scale_per_exec_time=1 -print_funcs=0 \
+    -print_final_stats=1 -artifact_prefix="$folder/" "$folder/corpus" "tests/fuzz/seeds/$1"; } \
+    >"$folder/log" 2>&1 || outcome="FAILED: see $folder/log"
+  awk -v name="$1" -v outcome="$outcome" '
+    $3 == "cov:" { edges = $4 }
+    /^stat::number_of_executed_units/ { runs = $2 }
+    /^cpu / { cpu = $2 + $3 }
+    END { printf "%-14s %9d inputs %5d CPU s %6d edges  %s\n", name, runs, cpu, edges, outcome }' "$folder/log"
+  [[ $outcome == ok ]]
+}
+
+export -f fuzz
+export build seconds
+# shellcheck disable=SC2016 # $1 belongs to the inner shell.
+printf '%s\n' "${targets[@]}" | xargs -n 1 -P "${JOBS:-$(nproc)}" bash -c 'fuzz "$1"' fuzz

@@ -1,0 +1,127 @@
+// Commands as they come from MQTT, from the status page and from Modbus.
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "mappings/modbus/reception.hpp"
+#include "mappings/mqtt/command_payload.hpp"
+#include "mappings/web/command.hpp"
+#include "tests/fuzz/targets/site.hpp"
+#include "tests/fuzz/targets/targets.hpp"
+
+namespace panelbridge::fuzz {
+namespace {
+
+constexpr std::size_t secret_size = 8;  // a shorter code may be part of any reason
+
+// A driver gets only what its point takes, in a form that reads back as itself.
+void check_command(const Site& site, const Command& command) {
+  const Point* point = site.catalog->find(command.point);
+  ASSERT_TRUE(point && point->writable) << command.point;
+  const auto again = parse_command(*point, to_text(command.value));
+  const auto* value = std::get_if<Value>(&again);
+  ASSERT_TRUE(value) << to_text(command.value);
+  EXPECT_EQ(to_text(*value), to_text(command.value));
+}
+
+void check_request(Site& site, const Request& request, const std::optional<Refusal>& refusal) {
+  site.commands.clear();
+  site.results.clear();
+  refusal ? site.hub.reject(request, refusal->reason) : site.hub.submit(request);
+  for (const Command& command : site.commands) {
+    check_command(site, command);
+    site.hub.finish("house", command.id, Status::confirmed, "");
+  }
+  ASSERT_EQ(site.results.size(), 1);
+  const Result& result = site.results.front();
+  EXPECT_EQ(result.reason.empty(), result.status == Status::confirmed);
+  EXPECT_TRUE(nlohmann::json::accept(to_json(result))) << to_json(result);
+  if (request.code.size() >= secret_size && parse_integer(request.code)) {
+    EXPECT_EQ(result.reason.find(request.code), std::string::npos);
+  }
+}
+
+// The rules of the specification for a reply to this frame.
+void check_reply(ByteView frame, ByteView reply) {
+  using modbus::header_size;
+  ASSERT_GT(reply.size(), header_size + 1);
+  ASSERT_LE(reply.size(), modbus::max_frame_size);
+  EXPECT_TRUE(std::ranges::equal(reply.first(4), frame.first(4))) << "the transaction and the protocol";
+  EXPECT_EQ(reply[4] << 8 | reply[5], reply.size() - 6);
+  EXPECT_EQ(reply[6], frame[6]) << "the unit";
+
+  const int function = frame[header_size];
+  const ByteView asked = frame.subspan(header_size + 1);
+  const ByteView data = reply.subspan(header_size + 1);
+  if (reply[header_size] == (function | 0x80)) {
+    EXPECT_EQ(data.size(), 1);
+    return;
+  }
+  ASSERT_EQ(reply[header_size], function);
+  ASSERT_GE(asked.size(), 4);
+  if (function > 4) {
+    EXPECT_TRUE(std::ranges::equal(data, asked.first(4))) << "a write is echoed";
+    return;
+  }
+  const std::size_t count = asked[2] << 8 | asked[3];
+  EXPECT_EQ(data[0], function <= 2 ? (count + 7) / 8 : 2 * count);
+  EXPECT_EQ(data[0], data.size() - 1);
+}
+
+// Returns the replies, and the commands as text.
+std::string serve(ByteView stream, bool writable, std::size_t read_size) {
+  Site site;
+  site.hub.update("house", {{0, true}, {3, std::string("FLASH")}, {4, -2.5}});
+  modbus::Reception reception({.writable = writable}, site.hub);
+  modbus::Framer framer;
+  std::string served;
+  for (std::size_t from = 0; from < stream.size(); from += read_size) {
+    for (const ByteView frame :
+         framer.feed(stream.subspan(from, std::min(read_size, stream.size() - from)))) {
+      Bytes reply;
+      reception.serve(frame, "192.0.2.7", Instant(1h), reply);
+      check_reply(frame, reply);
+      served += to_hex(reply) + "\n";
+      const bool may_command = writable && frame[modbus::header_size] > 4;
+      for (const Command& command : std::exchange(site.commands, {})) {
+        EXPECT_TRUE(may_command);
+        check_command(site, command);
+        site.hub.finish("house", command.id, Status::confirmed, "");
+        served += command.point + " " + to_text(command.value) + "\n";
+      }
+    }
+  }
+  return served + (framer.is_lost() ? "lost" : "");
+}
+
+}  // namespace
+
+void fuzz_commands(std::string_view input) {
+  Site site;
+  Request request{.panel = "house"};
+  const auto refusal = mqtt_view::read_command_payload(input, request);
+  for (const Point& point : site.catalog->points) {
+    request.point = point.id;
+    check_request(site, request, refusal);
+    if (refusal) break;
+  }
+  if (const auto from_web = web::parse_request(std::string(input))) check_request(site, *from_web, {});
+}
+
+// A line that starts with { is a unit and a PDU, and gets a header. Any other goes out as it is.
+void fuzz_modbus(std::string_view input) {
+  Bytes stream;
+  for (const std::string& line : split(input, '\n')) {
+    const Bytes bytes = bytes_of(unescaped(std::string_view(line).substr(line.starts_with('{') ? 1 : 0)));
+    const auto transaction = static_cast<std::uint8_t>(stream.size());
+    const auto size = static_cast<std::uint8_t>(bytes.size());
+    if (line.starts_with('{')) stream.insert(stream.end(), {0x12, transaction, 0, 0, 0, size});
+    stream.insert(stream.end(), bytes.begin(), bytes.end());
+  }
+  EXPECT_EQ(serve(stream, true, 1), serve(stream, true, stream.size()));
+  serve(stream, false, 512);
+}
+
+}  // namespace panelbridge::fuzz
