@@ -206,7 +206,8 @@ class PahoConnection final : public Connection, private mqtt::iaction_listener {
     unread_bytes_ += size;
     post([this, size, message = std::move(message)] {
       listener_.on_message(message);
-      if ((unread_bytes_ -= size) == 0) socket_.acknowledge_now();
+      unread_bytes_ -= size;
+      if (unread_bytes_ == 0) socket_.acknowledge_now();
       listener_.on_progress();
     });
   }
