@@ -32,6 +32,8 @@ class Listener : public Driver {
 
   void on_open() override {
     receiver_.reset();
+    stations_.clear();
+    fire_panels_.clear();
     start_over();
     link_check_ = context_.now() + diagnosis_interval;
   }
@@ -46,9 +48,9 @@ class Listener : public Driver {
 
   void on_timer() override {
     const Instant now = context_.now();
-    if (is_due(link_check_, now)) go_offline();
     for (const int station : stations_.take_lost(now)) lose_station(station);
     for (const int panel : fire_panels_.take_lost(now)) lose_fire_panel(panel);
+    if (is_due(link_check_, now)) go_offline();
     if (is_due(counts_due_, now)) publish_counts();
   }
 
@@ -105,6 +107,7 @@ class Listener : public Driver {
 
   void lose_station(int number) {
     codes_.erase(number);
+    repeats_.forget_status(number);
     context_.announce(station_online_point(number), false);
     for (int input = 1; input <= inputs_per_station; ++input)
       context_.set(input_point(number, input), Unknown());
@@ -153,8 +156,6 @@ class Listener : public Driver {
   void start_over() {
     online_ = false;
     repeats_ = {};
-    stations_.clear();
-    fire_panels_.clear();
     counts_due_.reset();
     codes_.clear();
     heard_something_ = false;

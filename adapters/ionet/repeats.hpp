@@ -15,6 +15,9 @@ class Repeats {
   // before comes back without the data.
   std::optional<Message> confirm(ByteView frame);
 
+  // Otherwise one frame with a damaged address could pass for a lost station's second.
+  void forget_status(int station) { last_codes_.erase(station); }
+
  private:
   bool heard_lately(ByteView frame);
 

@@ -116,6 +116,15 @@ TEST(IonetDriver, SilenceEndsOfflineAndOnlyFreshStatesReturn) {
   EXPECT_EQ(bus.state("station/1/input/1"), "alarm");
 }
 
+TEST(IonetDriver, TheLastToFallSilentAreLostToo) {
+  Bus bus(pinned + "stations = 1");
+  bus.carries(zones_of_panel_1 + all_normal);
+  bus.advance(32s);
+  EXPECT_FALSE(bus.online());
+  EXPECT_EQ(bus.state("station/1/input/1"), "None");
+  EXPECT_EQ(bus.history(), (Words{"station/1/online OFF", "fire_panel/1/online OFF"}));
+}
+
 TEST(IonetDriver, NamesTheCauseOfBeingOffline) {
   const auto problem_after = [](const std::string& crc, const std::string& wire) {
     Bus bus("stations = 1\ncrc = '" + crc + "'");
@@ -180,6 +189,17 @@ TEST(IonetDriver, RepeatBelievesAStatusHeardTwiceRunning) {
   EXPECT_EQ(bus.states_seen("station/1/input/1"), Words{"normal"});
   bus.carries(token_0_to_1 + the_same_as_type_2);
   EXPECT_EQ(bus.states_seen("station/1/input/1"), (Words{"normal", "alarm"}));
+}
+
+TEST(IonetDriver, RepeatNeedsTwoStatusesFromAStationThatWasLost) {
+  Bus bus("stations = 1\ncrc = 'repeat'");
+  bus.carries(all_normal + all_normal);
+  bus.idles(1h);
+  bus.carries(all_normal);
+  EXPECT_EQ(bus.state("station/1/online"), "OFF");
+  EXPECT_EQ(bus.state("station/1/input/1"), "None");
+  bus.carries(all_normal);
+  EXPECT_EQ(bus.state("station/1/input/1"), "normal");
 }
 
 TEST(IonetDriver, CountsAtOnceAndPublishesTheCountsEachMinute) {
