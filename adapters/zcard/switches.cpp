@@ -14,7 +14,8 @@ Switches::Switches(DriverContext& context, const Settings& settings, const Memor
     : context_(context), settings_(settings) {
   for (const int number : settings.switches) {
     Switch& state = blocks_[block_of_switch(number)].switches[number];
-    if (memory.contains(switch_id(number))) state.is_active = true;
+    const auto stored = memory.find(switch_id(number));
+    if (stored != memory.end()) state.is_active = stored->second == "ON";
   }
 }
 
@@ -72,8 +73,7 @@ void Switches::hear(const SwitchBlockIs& reply) {
       // Seeing a short press end at once tells it from the next one.
       if (is_active && poll_at_) queue_read(reply.block);
     } else if (!block.is_current) {
-      state.is_active = is_active;
-      context_.set(switch_id(number), is_active);
+      show(number, state, is_active);
     }
   }
   block.is_current = true;
@@ -93,16 +93,17 @@ std::string Switches::next_request() {
 
 Deadline Switches::deadline() const { return read_ ? read_->due : poll_at_; }
 
-void Switches::report(int number, Switch& state, bool is_active, bool delayed) {
+void Switches::show(int number, Switch& state, bool is_active) {
   const std::string point = switch_id(number);
-  state.is_active = is_active;
   context_.set(point, is_active);
-  context_.raise({.type = is_active ? press_event : release_event, .point = point, .delayed = delayed});
-  if (is_active) {
-    context_.remember(point, "ON");
-  } else {
-    context_.forget(point);
-  }
+  if (std::exchange(state.is_active, is_active) != is_active)
+    context_.remember(point, is_active ? "ON" : "OFF");
+}
+
+void Switches::report(int number, Switch& state, bool is_active, bool delayed) {
+  show(number, state, is_active);
+  context_.raise(
+      {.type = is_active ? press_event : release_event, .point = switch_id(number), .delayed = delayed});
 }
 
 void Switches::queue_read(int block) {

@@ -12,8 +12,8 @@
 namespace panelbridge::zcard {
 
 // Turns switch messages and switch blocks into states and events. Reading clears a latched switch, so
-// every block that arrives counts, however late. Held switches are stored as "switch/7" = "ON", so that
-// a restart does not press them again.
+// every block that arrives counts, however late. States are stored as "switch/7" = "ON", so that a restart
+// neither presses a held switch again nor misses one that moved meanwhile.
 class Switches {
  public:
   Switches(DriverContext& context, const Settings& settings, const Memory& memory);
@@ -50,6 +50,7 @@ class Switches {
     Instant due;
   };
 
+  void show(int number, Switch& state, bool is_active);
   void report(int number, Switch& state, bool is_active, bool delayed);
   void queue_read(int block);
   void miss(int block);

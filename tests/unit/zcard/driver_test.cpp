@@ -317,7 +317,17 @@ TEST(ZcardSwitches, DoNotPressAHeldSwitchAgainAfterARestart) {
   EXPECT_EQ(second.state("switch/4"), "ON");
   EXPECT_TRUE(second.events("press").empty());
   second.panel_sends(block("000"));
-  EXPECT_TRUE(second.memory().empty());
+  EXPECT_EQ(second.memory().at("switch/4"), "OFF");
+}
+
+TEST(ZcardSwitches, ReportWhatMovedWhileTheBridgeWasStopped) {
+  Rig first("switches = '1-3'");
+  first.connect(block("000", {1, 2}));
+  EXPECT_TRUE(first.events("press").empty());
+  Rig second("switches = '1-4'", first.memory());
+  second.connect(block("000", {2, 3, 4}));
+  EXPECT_EQ(second.switch_events("release"), Words{"switch/1 delayed"});
+  EXPECT_EQ(second.switch_events("press"), Words{"switch/3 delayed"}) << "4 is new to the config";
 }
 
 TEST(ZcardSwitches, BecomeUnknownWithoutRepliesAndUseALateOne) {
