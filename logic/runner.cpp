@@ -15,14 +15,13 @@ Runner::Runner(PanelInfo info, Settings settings, Hub& hub)
       panels_(automation_.panels()) {
   // No point is writable, so no command ever comes.
   hub_.add_panel(std::move(info), [](const Command&) {});
-  worker_.post([this] {
-    deliver();
-    hub_.attach(*this);
-    worker_.post([this] { hub_.set_online(name_); });
-  });
+  worker_.post([this] { deliver(); });
+  // Not on the worker: a link that opens next could report its first changes before that has run.
+  hub_.attach(*this);
+  worker_.post([this] { hub_.set_online(name_); });
 }
 
-// The worker is what attaches, so it must end before the last detach.
+// The worker may attach again, so it must end before the last detach.
 Runner::~Runner() {
   is_stopping_ = true;
   worker_.join();

@@ -56,6 +56,17 @@ TEST_F(RunnerTest, FollowsAPanelThatIsRemovedAndAddedAgain) {
   EXPECT_FALSE(hub.panels().back().health.online);
 }
 
+TEST_F(RunnerTest, SeesAPulseRightAfterItsStart) {
+  const Settings latch{.program = compile("O1 = {door/open} OR O1N\nEND").program,
+                       .sources = {{1, {"door", "open"}}}};
+  const PanelInfo info{.name = "rules", .catalog = std::make_shared<Catalog>(describe(latch))};
+  for (int start = 0; start < 20; ++start) {
+    runner.emplace(info, latch, hub);
+    hub.update("door", {{0, true}, {0, false}});
+    ASSERT_TRUE(shows(true));
+  }
+}
+
 TEST_F(RunnerTest, CatchesUpAfterMoreChangesThanItCanQueue) {
   ASSERT_TRUE(shows(false));
   std::vector<Change> flood(Runner::max_backlog + 2);
