@@ -4,11 +4,14 @@
 #include <netdb.h>
 
 #include <array>
+#include <asio/io_context.hpp>
+#include <asio/posix/stream_descriptor.hpp>
 #include <cerrno>
 #include <memory>
 #include <stdexcept>
 
 #include "bridge/files.hpp"
+#include "bridge/io/loop.hpp"
 #include "bridge/log.hpp"
 #include "bridge/text.hpp"
 
@@ -127,7 +130,7 @@ MHD_Daemon* start(const Endpoint& endpoint, HttpServer::Handler& handler) {
     return nullptr;
   const std::unique_ptr<addrinfo, void (*)(addrinfo*)> address(found, freeaddrinfo);
 
-  unsigned flags = MHD_USE_AUTO_INTERNAL_THREAD | MHD_USE_ITC;
+  unsigned flags = MHD_USE_EPOLL;
   if (address->ai_family == AF_INET6) flags |= MHD_USE_DUAL_STACK;
   // clang-format off
   return MHD_start_daemon(flags, endpoint.port, nullptr, nullptr, on_request, &handler,
@@ -140,11 +143,8 @@ MHD_Daemon* start(const Endpoint& endpoint, HttpServer::Handler& handler) {
   // clang-format on
 }
 
-}  // namespace
-
-HttpServer::HttpServer(const Endpoint& endpoint, Handler handler)
-    : handler_(std::move(handler)), daemon_(start(endpoint, handler_)) {
-  if (daemon_ != nullptr) return;
+MHD_Daemon* start_or_explain(const Endpoint& endpoint, HttpServer::Handler& handler) {
+  if (MHD_Daemon* daemon = start(endpoint, handler)) return daemon;
   const std::string cause = error_text(errno);
   throw std::runtime_error(
       fmt::format("the status page cannot listen on {}: {}; set listen under [web] to an "
@@ -152,6 +152,57 @@ HttpServer::HttpServer(const Endpoint& endpoint, Handler handler)
                   to_text(endpoint), cause));
 }
 
-HttpServer::~HttpServer() { MHD_stop_daemon(daemon_); }
+}  // namespace
+
+// The library runs on a worker rather than on a thread of its own, so that the watchdog covers it.
+class HttpServer::Service {
+ public:
+  Service(const Endpoint& endpoint, Handler handler)
+      : handler_(std::move(handler)),
+        daemon_(start_or_explain(endpoint, handler_), MHD_stop_daemon),
+        activity_(worker_.io(), MHD_get_daemon_info(daemon_.get(), MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd) {
+    worker_.post([this] { take_turn(); });
+  }
+
+  ~Service() {
+    worker_.join();
+    activity_.release();  // the library closes it
+  }
+
+ private:
+  void take_turn() {
+    const unsigned before = connections();
+    MHD_run(daemon_.get());
+    // A server that was full listens again only in the turn after a connection has closed.
+    timer_.at(connections() < before ? Clock::now() : deadline(), [this] { take_turn(); });
+    if (std::exchange(is_waiting_, true)) return;
+    activity_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code) {
+      is_waiting_ = false;
+      take_turn();
+    });
+  }
+
+  unsigned connections() const {
+    return MHD_get_daemon_info(daemon_.get(), MHD_DAEMON_INFO_CURRENT_CONNECTIONS)->num_connections;
+  }
+
+  Deadline deadline() const {
+    MHD_UNSIGNED_LONG_LONG milliseconds = 0;
+    if (MHD_get_timeout(daemon_.get(), &milliseconds) == MHD_NO) return std::nullopt;
+    return Clock::now() + std::chrono::milliseconds(milliseconds);
+  }
+
+  Worker worker_{"web"};
+  Handler handler_;
+  std::unique_ptr<MHD_Daemon, void (*)(MHD_Daemon*)> daemon_;
+  asio::posix::stream_descriptor activity_;  // readable when any of the library's sockets is ready
+  Timer timer_{worker_};
+  bool is_waiting_ = false;
+};
+
+HttpServer::HttpServer(const Endpoint& endpoint, Handler handler)
+    : service_(std::make_unique<Service>(endpoint, std::move(handler))) {}
+
+HttpServer::~HttpServer() = default;
 
 }  // namespace panelbridge::web

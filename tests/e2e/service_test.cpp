@@ -5,6 +5,8 @@
 
 #include <csignal>
 #include <filesystem>
+#include <optional>
+#include <stdexcept>
 
 #include "bridge/io/descriptor.hpp"
 #include "tests/support/has.hpp"
@@ -48,6 +50,28 @@ int thread_named(int pid, const std::string& name) {
     if (contents_of(task.path() / "comm") == name + "\n") return std::stoi(task.path().filename());
   }
   return -1;
+}
+
+// Tracing stops one thread of the bridge, wherever it waits.
+class HungThread {
+ public:
+  HungThread(Bridge& bridge, const std::string& name) : thread_(thread_named(bridge.process().pid(), name)) {
+    if (ptrace(PTRACE_SEIZE, thread_, 0, 0) != 0) throw std::runtime_error("cannot trace the thread " + name);
+    ptrace(PTRACE_INTERRUPT, thread_, 0, 0);
+    waitpid(thread_, nullptr, __WALL);
+  }
+  ~HungThread() { ptrace(PTRACE_DETACH, thread_, 0, 0); }
+
+ private:
+  int thread_;
+};
+
+std::string web(int port) { return "[web]\nlisten = '" + loopback(port) + "'\n"; }
+
+// The body, then the status.
+std::string healthz(int port) {
+  const std::string url = "http://" + loopback(port) + "/healthz";
+  return run({"curl", "--silent", "--noproxy", "*", "--write-out", "%{http_code}", url}).out;
 }
 
 struct Reload : testing::Test {
@@ -130,24 +154,33 @@ TEST(Service, AHungThreadStopsTheWatchdogAndNoOtherPanel) {
   PanelEnd other(Link::tcp);
   Site site;
   ServiceManager systemd(site.bridge);
-  site.start(rbh("hung", hung) + rbh("other", other));
+  const int port = free_port();
+  site.start(web(port) + rbh("hung", hung) + rbh("other", other));
   ASSERT_TRUE(site.shows("hung/status", "online"));
   ASSERT_TRUE(site.shows("status", "online"));
 
-  // Tracing stops this one thread, wherever it waits.
-  const int thread = thread_named(site.bridge.process().pid(), "hung");
-  ASSERT_EQ(ptrace(PTRACE_SEIZE, thread, 0, 0), 0);
-  ptrace(PTRACE_INTERRUPT, thread, 0, 0);
-  waitpid(thread, nullptr, __WALL);
+  std::optional<HungThread> thread(std::in_place, site.bridge, "hung");
   EXPECT_TRUE(site.bridge.wait_for_log("these threads hang: hung"));
   systemd.has_heard("");
   EXPECT_TRUE(holds_for(1s, [&] { return !systemd.has_heard("WATCHDOG=1"); }));
   EXPECT_EQ(site.bridge.command({"health"}).out, "unhealthy: these threads hang: hung\n");
+  EXPECT_EQ(healthz(port), "stalled: hung\n503");
   other.send("Out00331\r");
   EXPECT_TRUE(site.shows("other/output/33", "ON"));
 
-  ptrace(PTRACE_DETACH, thread, 0, 0);
+  thread.reset();
   EXPECT_TRUE(eventually([&] { return systemd.has_heard("WATCHDOG=1"); }));
+  EXPECT_EQ(healthz(port), "ok\n200");
+}
+
+TEST(Service, TheWatchdogCoversTheStatusPage) {
+  const PanelEnd end(Link::tcp);
+  const int port = free_port();
+  Bridge bridge;
+  bridge.start(web(port) + rbh("axiom", end));
+  ASSERT_EQ(healthz(port), "ok\n200");
+  const HungThread thread(bridge, "web");
+  EXPECT_TRUE(bridge.wait_for_log("these threads hang: web"));
 }
 
 }  // namespace

@@ -1,6 +1,9 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
+#include <netinet/in.h>
 #include <sys/socket.h>
+
+#include <csignal>
 
 #include "bridge/io/descriptor.hpp"
 #include "tests/support/site.hpp"
@@ -92,6 +95,26 @@ TEST_F(Web, StuckBrowsersHoldUpNeitherOthersNorTheShutdown) {
   }
   EXPECT_THAT(curl("/api/points"), HasSubstr("lobby/led/1999"));
   bridge.stop();
+}
+
+TEST_F(Web, AFullServerListensAgainWhenItsClientsLeave) {
+  start();
+  const int idle = bridge.process().usage().descriptors;
+  std::vector<Descriptor> clients;
+  for (const in_addr_t source : {INADDR_LOOPBACK, INADDR_LOOPBACK + 1}) {  // an address gets half the places
+    const sockaddr_in from{AF_INET, 0, {htonl(source)}};
+    const sockaddr_in to{AF_INET, htons(static_cast<in_port_t>(port)), {htonl(INADDR_LOOPBACK)}};
+    for (int i = 0; i < 128; ++i) {
+      const int client = clients.emplace_back(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)).get();
+      ASSERT_EQ(bind(client, reinterpret_cast<const sockaddr*>(&from), sizeof from), 0);
+      ASSERT_EQ(connect(client, reinterpret_cast<const sockaddr*>(&to), sizeof to), 0);
+    }
+  }
+  ASSERT_TRUE(eventually([&] { return bridge.process().usage().descriptors >= idle + 256; }));
+  bridge.process().signal(SIGSTOP);  // so that all leave in one turn
+  clients.clear();
+  bridge.process().signal(SIGCONT);
+  EXPECT_TRUE(comes_to_hold("/healthz", "HTTP/1.1 200"));
 }
 
 TEST_F(Web, ATakenPortIsExplained) {
