@@ -46,15 +46,16 @@ class MonitorDriver final : public Driver {
   }
 
   void on_bytes(ByteView bytes) override {
-    heard_noise_ = true;  // until it turns out to be an answer
     for (const auto& line : reader_.read(bytes)) {
       if (line.kind == Line::Kind::report || line.kind == Line::Kind::no_report) {
         on_answer(line);
       } else {
+        heard_noise_ = true;
         context_.count("bad_frames");
         context_.count("noise_bytes", line.text.size());
       }
     }
+    if (!reader_.unfinished().empty()) heard_noise_ = true;  // until it turns out to be an answer
   }
 
   Deadline deadline() const override { return wake_at_; }
