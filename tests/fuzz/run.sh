@@ -22,8 +22,8 @@ for target; do
 done
 read -ra targets <<<"${*:-$all}"
 
-if ! command -v clang++-19 >/dev/null; then
-  echo "Fuzzing needs the packages clang-19, libclang-rt-19-dev and llvm-19" >&2
+if ! command -v clang++-19 >/dev/null || ! ASAN_SYMBOLIZER_PATH=$(command -v llvm-symbolizer); then
+  echo "Fuzzing needs the packages clang-19, libclang-rt-19-dev and llvm" >&2
   exit 2
 fi
 cmake -S . -B $build -G Ninja --log-level=WARNING -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19 \
@@ -48,6 +48,6 @@ fuzz() {
 }
 
 export -f fuzz
-export build seconds
+export build seconds ASAN_SYMBOLIZER_PATH
 # shellcheck disable=SC2016 # $1 belongs to the inner shell.
 printf '%s\n' "${targets[@]}" | xargs -n 1 -P "${JOBS:-$(nproc)}" bash -c 'fuzz "$1"' fuzz
