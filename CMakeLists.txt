@@ -4,6 +4,7 @@ project(panelbridge VERSION 0.1.0 LANGUAGES C CXX
 
 option(BUILD_TESTING "Build the tests" OFF)
 option(PANELBRIDGE_WERROR "Treat warnings as errors" OFF)
+option(PANELBRIDGE_UNITY "Compile each folder as one file; OFF suits editors and small machines" ON)
 set(PANELBRIDGE_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
 include(GNUInstallDirs)

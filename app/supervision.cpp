@@ -11,14 +11,14 @@
 namespace panelbridge {
 namespace {
 
-using Protocol = asio::local::datagram_protocol;
+using Datagram = asio::local::datagram_protocol;
 
 constexpr Duration longest_check_interval = 2s;
 constexpr Duration answer_timeout = 5s;
 constexpr std::string_view all_well = "ok";
 
 // An abstract socket leaves no file behind, and works with a read-only or full disk.
-Protocol::endpoint health_address(const std::filesystem::path& state_dir) {
+Datagram::endpoint health_address(const std::filesystem::path& state_dir) {
   std::error_code ignored;
   const auto folder =
       std::filesystem::weakly_canonical(std::filesystem::absolute(state_dir) / "health", ignored);
@@ -32,7 +32,7 @@ Duration check_interval() {
                           : longest_check_interval;
 }
 
-void send_or_drop(Protocol::socket& socket, std::string_view message, const Protocol::endpoint& to) {
+void send_or_drop(Datagram::socket& socket, std::string_view message, const Datagram::endpoint& to) {
   std::error_code ignored;
   socket.send_to(asio::buffer(message), to, MSG_DONTWAIT, ignored);
 }
@@ -45,13 +45,13 @@ void notify_service_manager(const std::string& message) {
   std::string address = given;
   if (address.front() == '@') address.front() = '\0';
   asio::io_context io;
-  Protocol::socket socket(io, Protocol());
+  Datagram::socket socket(io, Datagram());
   socket.non_blocking(true);
   send_or_drop(socket, message, address);
 }
 
 struct Supervision::State {
-  State(Loop& loop, const std::filesystem::path& state_dir) : socket(loop.io(), Protocol()), timer(loop) {
+  State(Loop& loop, const std::filesystem::path& state_dir) : socket(loop.io(), Datagram()), timer(loop) {
     socket.non_blocking(true);
     std::error_code error;
     if (socket.bind(health_address(state_dir), error))
@@ -78,8 +78,8 @@ struct Supervision::State {
     });
   }
 
-  Protocol::socket socket;
-  Protocol::endpoint asker;
+  Datagram::socket socket;
+  Datagram::endpoint asker;
   std::array<char, 1> question{};
   Timer timer;
   std::string problem;
@@ -92,7 +92,7 @@ Supervision::~Supervision() = default;
 
 std::string ask_health(const std::filesystem::path& state_dir) {
   asio::io_context io;
-  Protocol::socket socket(io, Protocol::endpoint());  // the kernel picks an address for the answer
+  Datagram::socket socket(io, Datagram::endpoint());  // the kernel picks an address for the answer
   socket.non_blocking(true);
   std::error_code error;
   socket.send_to(asio::buffer("?", 1), health_address(state_dir), 0, error);

@@ -16,9 +16,11 @@ if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 
 # Designated initialisers leave out fields on purpose. GCC 12 sees overlaps in optimised
-# std::string concatenation that are not there (GCC bug 105651).
+# std::string concatenation that are not there (GCC bug 105651), and takes the sources in a unity file
+# for headers.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
-                    -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+                    -Wno-missing-field-initializers
+                    "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-subobject-linkage>")
 if(PANELBRIDGE_WERROR)
   add_compile_options(-Werror)
 endif()

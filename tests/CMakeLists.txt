@@ -15,7 +15,7 @@ endfunction()
 # unit/NAME tests the library NAME.
 list_folders(folders ${CMAKE_CURRENT_SOURCE_DIR}/unit)
 foreach(folder ${folders})
-  file(GLOB sources CONFIGURE_DEPENDS unit/${folder}/*.cpp)
+  folder_sources(sources unit/${folder})
   add_suite(unit_${folder} unit ${sources})
   target_link_libraries(unit_${folder} PRIVATE ${folder})
 endforeach()

@@ -6,7 +6,7 @@ namespace panelbridge::ionet {
 namespace {
 
 // A full ring's token passes, and the messages that eight large fire panels take turns with.
-constexpr std::size_t frames_remembered = 512;
+constexpr std::size_t statuses_remembered = 512;
 
 template <class T>
 bool same_as_last(std::map<int, T>& last, int station, const T& value) {
@@ -34,7 +34,7 @@ std::optional<Message> Repeats::confirm(ByteView frame) {
 bool Repeats::heard_lately(ByteView frame) {
   Bytes bytes(frame.begin(), frame.end());
   if (std::ranges::find(recent_, bytes) != recent_.end()) return true;
-  if (recent_.size() == frames_remembered) recent_.pop_front();
+  if (recent_.size() == statuses_remembered) recent_.pop_front();
   recent_.push_back(std::move(bytes));
   return false;
 }

@@ -14,7 +14,7 @@
 namespace panelbridge::rbh {
 namespace {
 
-constexpr Duration ask_interval = 1s;
+constexpr Duration probe_interval = 1s;
 
 // Asks for the block number and listens. Nothing else can be asked of a PC100.
 class Probe final : public Protocol {
@@ -49,7 +49,7 @@ class Probe final : public Protocol {
   void on_timer() override {
     if (seconds_left_-- == 0) return conclude();
     if (!has_answered_) context_.send(encode(GetBlock{}));
-    tick_at_ = context_.now() + ask_interval;
+    tick_at_ = context_.now() + probe_interval;
   }
 
  private:

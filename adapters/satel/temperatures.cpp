@@ -13,7 +13,7 @@ namespace {
 constexpr int misses_until_unknown = 2;
 
 // Leaves the module to other work between one silent zone and the next.
-constexpr Duration pause_after_silence = 2s;
+constexpr Duration pause_after_silent_zone = 2s;
 
 Value temperature_of(int raw) {
   constexpr int undetermined = 0xFFFF;
@@ -59,7 +59,7 @@ void Temperatures::on_answer(Sensor& sensor, const Frame* answer) {
     context_.set(point, temperature_of(answer->data[1] << 8 | answer->data[2]));
     return;
   }
-  resume_at_ = context_.now() + pause_after_silence;
+  resume_at_ = context_.now() + pause_after_silent_zone;
   if (++sensor.misses != misses_until_unknown) return;
   context_.set(point, Unknown{});
   context_.note(

@@ -60,10 +60,15 @@ def check(build: Path, entry: Entry) -> str:
     return "clean"
 
 
+def is_ours(source: Path, build: Path) -> bool:
+    """Generated files are left out, but a unity file stands for the sources that it includes."""
+    return source.is_relative_to(build / "unity") or not source.is_relative_to(build)
+
+
 def main(build: Path) -> int:
     PASSES.mkdir(parents=True, exist_ok=True)
     entries: list[Entry] = json.loads((build / "compile_commands.json").read_text())
-    written = [entry for entry in entries if not Path(entry["file"]).is_relative_to(build)]
+    written = [entry for entry in entries if is_ours(Path(entry["file"]), build)]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         outcomes = list(pool.map(functools.partial(check, build), written))
     print(

@@ -115,7 +115,7 @@ void remove(Panel& panel, Module& /*module*/, const Words& words) {
   }
 }
 
-void user(Panel& panel, Module& /*module*/, const Words& words) {
+void add_user(Panel& panel, Module& /*module*/, const Words& words) {
   std::optional<Numbers> partitions;
   std::bitset<24> withheld;
   for (const auto& word : Words(words.begin() + 3, words.end())) {
@@ -175,7 +175,7 @@ constexpr std::array actions{
            false, program},
     Action{"remove", "zone|output N", "makes it unused", 2, false, remove},
     Action{"user", "N CODE [PARTITIONS] [no-RIGHT...]",
-           "adds a user; rights: arm disarm clear bypass clock troubles guardx outputs", 2, true, user},
+           "adds a user; rights: arm disarm clear bypass clock troubles guardx outputs", 2, true, add_user},
     Action{"answer", "HEX", "the next control command gets this result and does nothing", 1, false, answer},
     Action{"clock", "YYYY-MM-DD hh:mm:ss", "sets the panel's clock", 2, false, clock},
     Action{"bit", "LIST OFFSET BIT ON|OFF", "sets any bit of any list, such as 30 0 1 ON", 4, false, bit},

@@ -23,7 +23,6 @@ enum Type : std::uint8_t {
 
 constexpr int first_expander = 129;
 constexpr int first_keypad = 193;
-constexpr int service_user = 255;
 constexpr int card_reader_model = 11;
 constexpr int lcd_keypad_model = 1;
 

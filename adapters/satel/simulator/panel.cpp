@@ -13,7 +13,6 @@ constexpr int first_mode_without_interior = 2;
 constexpr int mode_without_entry_delay = 3;
 constexpr Duration short_exit_time = 10s;
 constexpr Duration door_open_time = 3s;
-constexpr int service_user = 255;
 
 std::string timer_of(std::string_view what, int number) { return fmt::format("{} {}", what, number); }
 

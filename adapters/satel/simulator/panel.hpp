@@ -12,6 +12,8 @@
 
 namespace panelbridge::satel::simulator {
 
+constexpr int service_user = 255;
+
 // The bridge's default words for arming modes 0 to 3.
 inline constexpr std::array<std::string_view, 4> mode_names{"away", "custom_bypass", "home", "night"};
 
