@@ -17,6 +17,12 @@ namespace {
 
 constexpr std::size_t most_alarms_unstored = 1024;
 
+// An alarm that is owed an acknowledgement.
+struct Unstored {
+  Id id;
+  bool is_new = false;
+};
+
 class Controller : public Driver, private Channel::Client {
  public:
   Controller(const Settings& settings, DriverContext& context, const Memory& memory)
@@ -114,7 +120,18 @@ class Controller : public Driver, private Channel::Client {
 
     if (settings_.channel.transmitter.base == Base::desktop) return recent_alarms_.acknowledged(alarm.id);
     if (is_new) channel_.withdraw_acknowledgement(alarm.id);  // it would pass for this alarm's
-    if (unstored_.size() < most_alarms_unstored) unstored_[alarm.id] |= is_new;
+    if (is_new) drop_unstored(alarm.id);
+    if (find_unstored(alarm.id) == nullptr && unstored_.size() < most_alarms_unstored)
+      unstored_.push_back({alarm.id, is_new});
+  }
+
+  const Unstored* find_unstored(const Id& id) const {
+    const auto found = std::ranges::find(unstored_, id, &Unstored::id);
+    return found == unstored_.end() ? nullptr : &*found;
+  }
+
+  void drop_unstored(const Id& id) {
+    std::erase_if(unstored_, [&](const Unstored& alarm) { return alarm.id == id; });
   }
 
   // A call is addressed to no controller, is never acknowledged, and so is never repeated.
@@ -138,12 +155,12 @@ class Controller : public Driver, private Channel::Client {
     awaiting_disk_ = true;
     context_.when_stored([this, alarms = std::exchange(unstored_, {})](bool durable) {
       awaiting_disk_ = false;
-      for (const auto& alarm : alarms) {
-        const auto newer = unstored_.find(alarm.first);
-        if (!durable || (newer != unstored_.end() && newer->second)) continue;
-        unstored_.erase(alarm.first);
-        channel_.acknowledge(alarm.first);
-        recent_alarms_.acknowledged(alarm.first);
+      for (const Unstored& alarm : alarms) {
+        const Unstored* newer = find_unstored(alarm.id);
+        if (!durable || (newer != nullptr && newer->is_new)) continue;
+        drop_unstored(alarm.id);
+        channel_.acknowledge(alarm.id);
+        recent_alarms_.acknowledged(alarm.id);
       }
       acknowledge_when_stored();
       run();
@@ -200,7 +217,7 @@ class Controller : public Driver, private Channel::Client {
   Channel channel_;
   Outstations outstations_;
   RecentAlarms recent_alarms_;
-  std::map<Id, bool> unstored_;  // those owed an acknowledgement, and whether for a new alarm
+  std::vector<Unstored> unstored_;  // oldest first
   bool awaiting_disk_ = false;
   std::set<int> other_controllers_;
 };
