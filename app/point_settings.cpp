@@ -33,6 +33,10 @@ std::optional<std::string> objection(const PointOwner& owner, const std::string&
   if (wish.invert.value_or(false) && known->type != PointType::boolean) {
     return fmt::format("{} is not an ON/OFF point, so it cannot be inverted; remove invert", id);
   }
+  const Device* device = owner.catalog.find_device(known->device);
+  if (wish.invert.value_or(false) && device && device->online_point == id) {
+    return fmt::format("{} says whether its device's other points are current; remove invert", id);
+  }
   if (wish.device_class.value_or(known->device_class) == known->device_class) return {};
   Point changed = *known;
   changed.device_class = *wish.device_class;

@@ -160,7 +160,9 @@ void Hub::remove_service(const std::string& name) {
 void Hub::add_panel(PanelInfo info, CommandSink sink) {
   set_stopped(info.name);
   const Guard guard(mutex_);
+  const bool owes_restored = find(info.name) && find(info.name)->loss_recorded;
   Panel& panel = *(panels_[info.name] = std::make_unique<Panel>());
+  panel.loss_recorded = owes_restored;
   panel.values.resize(info.catalog->points.size());
   panel.trails.resize(info.catalog->points.size());
   panel.health.problem = "connecting";

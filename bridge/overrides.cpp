@@ -35,13 +35,17 @@ class Editor {
   }
 
   void remove_hidden() {
-    std::erase_if(description_.points, [&](const Point& point) { return hidden_.contains(point.id); });
     std::set<std::string> used;
-    for (const Point& point : description_.points) used.insert(point.device);
-    std::erase_if(description_.devices, [&](const Device& device) { return !used.contains(device.id); });
-    for (Device& device : description_.devices) {
-      if (hidden_.contains(device.online_point)) device.online_point.clear();
+    for (const Point& point : description_.points) {
+      if (!hidden_.contains(point.id)) used.insert(point.device);
     }
+    // Without its online point, the views would show a lost device's other points as current.
+    for (const Device& device : description_.devices) {
+      if (used.contains(device.id) && hidden_.erase(device.online_point) > 0)
+        used.insert(points_.at(device.online_point)->device);
+    }
+    std::erase_if(description_.devices, [&](const Device& device) { return !used.contains(device.id); });
+    std::erase_if(description_.points, [&](const Point& point) { return hidden_.contains(point.id); });
   }
 
  private:

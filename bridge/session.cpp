@@ -33,9 +33,11 @@ void Session::opened() {
 }
 
 void Session::received(ByteView bytes) {
-  trace(Direction::from_panel, bytes);
   count("bytes_received", bytes.size());
-  call([&] { driver_->on_bytes(bytes); });
+  call([&] {
+    trace(Direction::from_panel, bytes);
+    driver_->on_bytes(bytes);
+  });
 }
 
 void Session::closed(const std::string& reason) {

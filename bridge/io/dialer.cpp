@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <netinet/tcp.h>
 
+#include <algorithm>
 #include <asio/connect.hpp>
 #include <asio/io_context.hpp>
 #include <asio/ip/tcp.hpp>
@@ -64,17 +65,21 @@ struct Dialer::State : std::enable_shared_from_this<State> {
         const auto self = weak.lock();
         if (!self) return;
         self->looking_up = false;
-        if (self->done) self->connect(found);
+        self->resolved = found;
+        if (self->done) self->connect(std::exchange(self->resolved, {}));
       });
     }).detach();
   }
 
-  void connect(const Addresses& addresses) {
+  void connect(Addresses addresses) {
     if (addresses.empty()) {
       return finish(Descriptor(),
                     fmt::format("the name {} is not known; check its spelling and DNS, or use an IP address",
                                 address.tcp->host));
     }
+    // A silent address takes the whole attempt, so each attempt starts with another.
+    std::rotate(addresses.begin(),
+                addresses.begin() + static_cast<std::ptrdiff_t>(attempt % addresses.size()), addresses.end());
     asio::async_connect(socket, addresses,
                         [weak = weak_from_this(), mine = attempt](std::error_code error, const auto&) {
                           if (const auto self = weak.lock(); self && self->attempt == mine)
@@ -122,6 +127,7 @@ struct Dialer::State : std::enable_shared_from_this<State> {
   tcp::socket socket;
   Timer timer;
   Done done;
+  Addresses resolved;  // by a lookup that outlasted its attempt
   std::uint64_t attempt = 0;
   bool looking_up = false;
 };
@@ -137,6 +143,7 @@ void Dialer::dial(Done done) {
   state.timer.after(dial_timeout, [&state] { state.time_out(); });
   const auto& [host, port] = *state.address.tcp;
   if (is_ip_address(host)) return state.connect({{asio::ip::make_address(host), port}});
+  if (!state.resolved.empty()) return state.connect(std::exchange(state.resolved, {}));
   state.start_lookup();
 }
 

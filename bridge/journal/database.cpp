@@ -94,6 +94,22 @@ class Transaction {
 
 std::int64_t to_milliseconds(WallTime time) { return time.time_since_epoch() / 1ms; }
 
+StoredEvent event_in(Statement& row) {
+  return {static_cast<std::uint64_t>(row.integer(0)),
+          row.text(1),
+          WallTime(row.integer(2) * 1ms),
+          row.text(3),
+          row.text(4),
+          row.text(5),
+          row.integer(6) != 0};
+}
+
+Journal::Events events_in(Statement& rows) {
+  Journal::Events events;
+  while (rows.next()) events.push_back(event_in(rows));
+  return events;
+}
+
 // A reader would create the files that go with a write-ahead log, which a read-only or full disk refuses.
 // Without a log there is no writer, so the file can be read as it lies.
 std::string reading_uri(const std::filesystem::path& file) {
@@ -155,48 +171,31 @@ Memories Database::memories() {
 }
 
 void Database::read_events(std::uint64_t after, std::size_t limit, Journal::Events& events) {
-  Statement rows(connection_.get(),
-                 "SELECT seq, panel, time_ms, type, point, fields, delayed FROM events WHERE seq > ? ORDER "
-                 "BY seq LIMIT ?");
+  Statement rows(connection_.get(), "SELECT * FROM events WHERE seq > ? ORDER BY seq LIMIT ?");
   rows.with(after, limit);
-  while (rows.next()) {
-    events.push_back({static_cast<std::uint64_t>(rows.integer(0)), rows.text(1),
-                      WallTime(rows.integer(2) * 1ms), rows.text(3), rows.text(4), rows.text(5),
-                      rows.integer(6) != 0});
-  }
+  while (rows.next()) events.push_back(event_in(rows));
 }
 
-std::uint64_t Database::cut_to_keep(std::size_t keep) {
-  return Statement(connection_.get(), "SELECT seq FROM events ORDER BY seq DESC LIMIT 1 OFFSET ?")
-      .with(keep)
-      .only_integer();
+Journal::Events Database::least_needed(std::size_t count, std::uint64_t delivered) {
+  return events_in(
+      Statement(connection_.get(),
+                "SELECT * FROM events ORDER BY seq > ?1, seq > ?1 AND type != 'command', seq LIMIT ?2")
+          .with(delivered, count));
 }
 
-std::uint64_t Database::cut_before(WallTime time) {
-  return Statement(connection_.get(),
-                   "SELECT coalesce((SELECT seq - 1 FROM events WHERE time_ms >= ? ORDER BY seq LIMIT 1), "
-                   "max(seq)) FROM events")
-      .with(to_milliseconds(time))
-      .only_integer();
-}
-
-std::map<std::string, std::uint64_t> Database::count_events(std::uint64_t after, std::uint64_t through) {
-  const std::string notice = event_type::events_dropped;
-  Statement rows(
-      connection_.get(),
-      "SELECT panel, sum(CASE WHEN type = ? THEN coalesce(json_extract(fields, '$.count'), 1) ELSE 1 END) "
-      "FROM events WHERE seq > ? AND seq <= ? GROUP BY panel");
-  rows.with(notice, after, through);
-  std::map<std::string, std::uint64_t> counts;
-  while (rows.next()) counts[rows.text(0)] = rows.integer(1);
-  return counts;
+Journal::Events Database::expired(WallTime time, std::uint64_t delivered) {
+  return events_in(
+      Statement(connection_.get(),
+                "SELECT * FROM events WHERE seq < min(?1 + 1, coalesce("
+                "(SELECT seq FROM events WHERE time_ms >= ?2 ORDER BY seq LIMIT 1), ?1 + 1)) LIMIT 10000")
+          .with(delivered, to_milliseconds(time)));
 }
 
 void Database::write(const Batch& batch, Progress progress) {
   sqlite3* connection = connection_.get();
   Transaction transaction(connection);
-  Statement(connection, "DELETE FROM events WHERE seq <= ?").with(batch.drop_through).next();
-  const std::size_t dropped = sqlite3_changes(connection);
+  Statement drop(connection, "DELETE FROM events WHERE seq = ?");
+  for (const std::uint64_t seq : batch.dropped) drop.with(seq).next();
   // A commit that reported a failure may yet have reached the disk, so writing it again must be harmless.
   Statement insert(connection, "INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?)");
   for (const StoredEvent& event : batch.events) {
@@ -215,7 +214,7 @@ void Database::write(const Batch& batch, Progress progress) {
       .with(progress.last, progress.delivered)
       .next();
   transaction.commit();
-  event_count_ += batch.events.size() - dropped;
+  event_count_ += batch.events.size() - batch.dropped.size();
 }
 
 }  // namespace panelbridge

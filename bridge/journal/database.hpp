@@ -28,7 +28,7 @@ using Memories = std::map<std::string, Memory>;
 struct Batch {
   std::deque<StoredEvent> events;
   std::map<std::pair<std::string, std::string>, std::optional<std::string>> memory;  // by panel and key
-  std::uint64_t drop_through = 0;  // events up to this one are deleted
+  std::vector<std::uint64_t> dropped;                                                // by seq
 };
 
 struct Progress {
@@ -52,12 +52,11 @@ class Database {
   // Appends to `events`, so that what came before a damaged page is kept.
   void read_events(std::uint64_t after, std::size_t limit, Journal::Events& events);
 
-  // The last event to drop so that `keep` stay, or so that none is older than `time`. 0 if there is none.
-  std::uint64_t cut_to_keep(std::size_t keep);
-  std::uint64_t cut_before(WallTime time);
+  // Delivered events go first, then the audit of commands, which a blinking LED can fill, and then the rest.
+  Journal::Events least_needed(std::size_t count, std::uint64_t delivered);
 
-  // By panel. An earlier notice of dropped events counts as the number that it gave.
-  std::map<std::string, std::uint64_t> count_events(std::uint64_t after, std::uint64_t through);
+  // The delivered events at the journal's start that are older than `time`.
+  Journal::Events expired(WallTime time, std::uint64_t delivered);
 
   // On disk when this returns.
   void write(const Batch& batch, Progress progress);

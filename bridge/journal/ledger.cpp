@@ -131,7 +131,7 @@ Journal::Events Ledger::read(std::uint64_t after, std::size_t limit) {
     return events;
   }
   try {
-    if (database_) database_->read_events(std::max(after, batch_.drop_through), limit, events);
+    if (database_) database_->read_events(after, limit, events);
   } catch (const DatabaseError& error) {
     // Going on with later events would skip the unread ones for good. The next save finds any damage.
     write_fault_ = error.what();
@@ -194,8 +194,8 @@ void Ledger::adopt(Database& database) {
 
 void Ledger::write() {
   if (!database_ || !adopted_) open();
-  if (batch_.drop_through == 0) keep_within_bounds();
-  if (is_saved() && batch_.drop_through == 0 && progress_ == saved_progress_) return;
+  if (batch_.dropped.empty()) keep_within_bounds();
+  if (is_saved() && batch_.dropped.empty() && progress_ == saved_progress_) return;
   database_->write(batch_, progress_);
   folder_.note_sequence(progress_.last);
   saved_progress_ = progress_;
@@ -205,28 +205,30 @@ void Ledger::write() {
 // The size bound drops a tenth at a time, so that a long outage costs few notices. Age drops only what was
 // delivered: the wall clock can leap by decades.
 void Ledger::keep_within_bounds() {
-  const std::uint64_t wanted_after = delivery_expected_ ? progress_.delivered : progress_.last;
-  std::uint64_t cut = 0;
-  if (std::exchange(age_check_due_, false)) {
-    cut = std::min(database_->cut_before(wall_now() - settings_.max_age), wanted_after);
-    if (cut == last_cut_) cut = 0;
+  Journal::Events dropped;
+  const std::size_t count = database_->event_count() + batch_.events.size();
+  if (count > settings_.max_events) {
+    dropped = database_->least_needed(count - settings_.max_events * 9 / 10, last_unwanted());
+  } else if (std::exchange(age_check_due_, false)) {
+    dropped = database_->expired(wall_now() - settings_.max_age, last_unwanted());
   }
-  if (database_->event_count() + batch_.events.size() > settings_.max_events) {
-    const std::size_t room = settings_.max_events * 9 / 10;
-    cut = std::max(cut, database_->cut_to_keep(room - std::min(room, batch_.events.size())));
-  }
-  if (cut == 0) return;
-  for (const auto& [panel, count] : database_->count_events(wanted_after, cut)) note_dropped(panel, count);
-  batch_.drop_through = last_cut_ = cut;
+  for (const StoredEvent& event : dropped) batch_.dropped.push_back(event.seq);
+  report_dropped(dropped);
 }
 
 // Bounds what waits for a disk that takes nothing. Half goes at a time, for the same reason as above.
 void Ledger::shed_backlog() {
   if (batch_.events.size() <= max_backlog) return;
+  const auto kept = batch_.events.end() - max_backlog / 2;
+  const Journal::Events dropped(batch_.events.begin(), kept);
+  batch_.events.erase(batch_.events.begin(), kept);
+  report_dropped(dropped);
+}
+
+void Ledger::report_dropped(const Journal::Events& events) {
   std::map<std::string, std::uint64_t> lost;
-  for (; batch_.events.size() > max_backlog / 2; batch_.events.pop_front()) {
-    const StoredEvent& event = batch_.events.front();
-    if (delivery_expected_ && event.seq > progress_.delivered) lost[event.panel] += stands_for(event);
+  for (const StoredEvent& event : events) {
+    if (event.seq > last_unwanted()) lost[event.panel] += stands_for(event);
   }
   for (const auto& [panel, count] : lost) note_dropped(panel, count);
 }
@@ -248,7 +250,7 @@ void Ledger::replace_damaged_file(const std::string& cause) {
   if (!batch_.events.empty())
     std::erase_if(rescued, [&](const auto& event) { return event.seq >= batch_.events.front().seq; });
   batch_.events.insert(batch_.events.begin(), rescued.begin(), rescued.end());
-  batch_.drop_through = 0;
+  batch_.dropped.clear();
   for (const auto& [panel, memory] : memories_) {
     for (const auto& [key, value] : memory) batch_.memory.try_emplace({panel, key}, value);
   }

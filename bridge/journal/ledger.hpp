@@ -45,6 +45,8 @@ class Ledger {
   void write();
   void keep_within_bounds();
   void shed_backlog();
+  void report_dropped(const Journal::Events& events);
+  std::uint64_t last_unwanted() const { return delivery_expected_ ? progress_.delivered : progress_.last; }
   void replace_damaged_file(const std::string& cause);
 
   JournalSettings settings_;
@@ -59,7 +61,6 @@ class Ledger {
   Progress progress_;
   Progress saved_progress_;
   std::deque<std::pair<std::uint64_t, Instant>> arrivals_;  // the first event of each recent second
-  std::uint64_t last_cut_ = 0;
   bool delivery_expected_ = true;
   bool age_check_due_ = false;
 

@@ -78,6 +78,12 @@ TEST(Check, WantsAPanelAndSomewhereToShowIt) {
   EXPECT_TRUE(has(on_config(broker + axiom + "points.'output/33'.device_class = 'moton'").err, "motion"));
 }
 
+TEST(Check, RefusesToInvertAStationsReachability) {
+  const std::string fire =
+      "[panel.fire]\ntype = 'ionet'\nlink = 'bus'\nstations = '1'\npoints.'station/1/online'.invert = true";
+  EXPECT_TRUE(has(on_config(broker + fire).err, "remove invert"));
+}
+
 TEST(Check, RefusesASiteBeyondItsLimits) {
   std::string config = broker;
   for (int i = 0; i < 251; ++i)

@@ -53,7 +53,7 @@ Words without_privilege(Words command) {
 
 TEST(Kills, AThousandEventsArriveInOrder) {
   constexpr int total = 1000;
-  // A broker must itself keep what it has acknowledged, so this one saves after each message.
+  // This broker saves after each message, though only once it has acknowledged it.
   Site site({.config = "autosave_on_changes true\nautosave_interval 1\nmax_queued_messages 0\n",
              .persistent = true});
   const MqttClient subscriber(site.broker.port(),
@@ -80,7 +80,10 @@ TEST(Kills, AThousandEventsArriveInOrder) {
                      1ms * static_cast<int>(random() % 2500));
     const auto victims = 1 + random() % 3;
     if (victims & 1) site.bridge.kill();
-    if (victims & 2) site.broker.stop();
+    if (victims & 2) {
+      site.broker.process().signal(SIGKILL);
+      ASSERT_TRUE(site.broker.process().wait());
+    }
     if (victims & 1) site.bridge.start();
     if (victims & 2) site.broker.start();
   }

@@ -161,6 +161,17 @@ TEST(SerialFaults, APeerThatNeverReadsEndsOfflineAndRecovers) {
   EXPECT_TRUE(has(end.receive_through("RBH00021\r"), "RBH00021\r"));
 }
 
+// As with a dead first name server: each answer comes just after its attempt has been given up.
+TEST(NameFaults, ALookupThatIsAlwaysLateStillConnects) {
+  const PanelEnd named(Link::tcp);
+  Site site;
+  HostShim host(site.bridge);
+  host.resolve("slow");
+  site.start("[panel.axiom]\ntype = 'rbh'\ninputs = '1'\nlink = 'tcp://panel.test:" +
+             split(named.link(), ':').back() + "'");
+  EXPECT_TRUE(site.shows("axiom/status", "online"));
+}
+
 TEST(NameFaults, ALookupThatFailsOrHangsCostsOneThreadAndNoOtherPanel) {
   PanelEnd named(Link::tcp);
   PanelEnd other(Link::tcp);

@@ -22,11 +22,15 @@ std::string setting(const char* name) {
 
 }  // namespace
 
-// Names under .test never reach a real resolver: they hang, fail, or give the address in the file.
+// Names under .test never reach a real resolver: they hang, fail, are slow, or give the file's address.
 extern "C" int getaddrinfo(const char* name, const char* service, const addrinfo* hints, addrinfo** result) {
   const auto real = reinterpret_cast<decltype(&getaddrinfo)>(dlsym(RTLD_NEXT, "getaddrinfo"));
   if (!name || !std::string(name).ends_with(".test")) return real(name, service, hints, result);
   while (setting("resolver") == "hang") std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  if (setting("resolver") == "slow") {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5050));
+    return real("127.0.0.1", service, hints, result);
+  }
   const std::string address = setting("resolver");
   return address.starts_with("127.") ? real(address.c_str(), service, hints, result) : EAI_NONAME;
 }

@@ -17,7 +17,7 @@ class HostShim {
                                "ASAN_OPTIONS=verify_asan_link_order=0"});
   }
 
-  // For names under .test: "fail", "hang", or a loopback address.
+  // For names under .test: "fail", "hang", "slow", or a loopback address.
   void resolve(const std::string& outcome) { set("resolver", outcome); }
   void set_clock(long long seconds_since_1970) { set("clock", std::to_string(seconds_since_1970)); }
 

@@ -192,6 +192,15 @@ TEST(Overrides, AnAreaGivesAPointItsOwnDevice) {
   EXPECT_FALSE(catalog.find("output/1")->writable);
 }
 
+TEST(Overrides, ADevicesOnlinePointStaysWhileItIsNeeded) {
+  Description description = two_zones();
+  description.devices[0].online_point = "zone/10";
+  EXPECT_TRUE(Catalog(apply_overrides(description, {{"zone/10", {.hidden = true}}})).find("zone/10"));
+  EXPECT_FALSE(
+      Catalog(apply_overrides(description, {{"zone/1", {.hidden = true}}, {"zone/10", {.hidden = true}}}))
+          .find("zone/10"));
+}
+
 TEST(Overrides, HidingTakesTheFamilyAndItsDevice) {
   const Catalog catalog(apply_overrides(two_zones(), {{"zone/1", {.hidden = true}}}));
   EXPECT_EQ(catalog.points.size(), 2);

@@ -124,6 +124,15 @@ TEST_F(JournalTest, TheSizeBoundSaysHowManyUndeliveredEventsItDropped) {
   EXPECT_EQ(accounted_for(ledger), 3700);
 }
 
+TEST_F(JournalTest, AFloodOfCommandsPushesNoAlarmOut) {
+  Ledger ledger(settings());
+  store(ledger, alarms(1));
+  for (int round = 0; round < 30; ++round)
+    store(ledger, {.panel = "lobby", .events = std::vector<Event>(100, {"command"})});
+  EXPECT_EQ(ledger.read(0, 1).at(0).type, "alarm");
+  EXPECT_EQ(accounted_for(ledger), 3001);
+}
+
 TEST_F(JournalTest, AgeDropsOnlyWhatWasDelivered) {
   Ledger ledger(settings());
   store(ledger, alarms(300, WallTime(1h)));
