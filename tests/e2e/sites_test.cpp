@@ -3,6 +3,7 @@
 #include <csignal>
 #include <stdexcept>
 
+#include "bridge/text.hpp"
 #include "tests/support/has.hpp"
 #include "tests/support/site.hpp"
 
@@ -101,13 +102,15 @@ struct RemoteSite : Box {
   MqttClient local{broker.port()};
 };
 
-// Once this command has come back, any that was ahead of it has been run.
+// Once this command has come back, any that was ahead of it has been run. It is repeated because a site's
+// broker reports its uplink a moment before it has subscribed to commands.
 void expect_a_command_to_work(MqttClient& client, const std::string& id) {
-  client.publish(id + "/lobby/led/7/set", R"({"value": "FLASH", "id": "last"})");
-  EXPECT_TRUE(client.wait_for(id + "/lobby/led/7", "FLASH"));
   EXPECT_TRUE(eventually([&] {
-    const std::string result = client.latest(id + "/lobby/result").value_or("");
-    return has(result, R"("id":"last")") && has(result, "confirmed");
+    client.publish(id + "/lobby/led/7/set", R"({"value": "FLASH", "id": "last"})");
+    return client.wait_for(id + "/lobby/led/7", "FLASH", 5s);
+  }));
+  EXPECT_TRUE(eventually([&] {
+    return has(join(client.payloads(id + "/lobby/result"), "\n"), R"("id":"last","status":"confirmed")");
   }));
 }
 
