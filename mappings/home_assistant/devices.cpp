@@ -18,6 +18,12 @@ void add_if_known(JsonObject& object, std::string_view key, const std::string& t
   if (!text.empty()) object.add(key, text);
 }
 
+// The payloads are spelt out: Home Assistant can fail to fill in their defaults while it loads a platform.
+JsonObject source(const std::string& topic, const char* up = mqtt_view::online_payload,
+                  const char* down = mqtt_view::offline_payload) {
+  return JsonObject{}.add("topic", topic).add("payload_available", up).add("payload_not_available", down);
+}
+
 }  // namespace
 
 DeviceWalk::DeviceWalk(const Site& site, PanelInfo panel) : site_(site), panel_(std::move(panel)), stops_(1) {
@@ -120,10 +126,9 @@ JsonObject DeviceWalk::identity(const Stop& stop) const {
 }
 
 JsonObject DeviceWalk::availability(Needs needs, const Stop& stop) const {
-  const auto source = [](const std::string& topic) { return JsonObject{}.add("topic", topic); };
   Words sources;
   if (const std::string& uplink = site_.settings.uplink_topic; !uplink.empty()) {
-    sources.push_back(source(uplink).add("payload_available", "1").add("payload_not_available", "0").text());
+    sources.push_back(source(uplink, "1", "0").text());
   }
   if (needs >= Needs::bridge) sources.push_back(source(site_.topics.status()).text());
   if (needs >= Needs::panel) sources.push_back(source(site_.topics.status(panel_.name)).text());

@@ -89,7 +89,10 @@ TEST_F(Discovery, PinsTopicsAndIdsAndSendsParentsFirst) {
   EXPECT_EQ(zone, Json::parse(R"({
     "device": {"identifiers": ["b/house/zone/3"], "name": "Kitchen", "suggested_area": "Downstairs",
                "via_device": "b/house"},
-    "availability": [{"topic": "b/status"}, {"topic": "b/house/status"}], "availability_mode": "all",
+    "availability": [
+      {"topic": "b/status", "payload_available": "online", "payload_not_available": "offline"},
+      {"topic": "b/house/status", "payload_available": "online", "payload_not_available": "offline"}],
+    "availability_mode": "all",
     "components": {
       "house-zone-3": {"platform": "binary_sensor", "unique_id": "b/house/zone/3", "name": null,
         "object_id": "b_house_zone_3", "default_entity_id": "binary_sensor.b_house_zone_3",
