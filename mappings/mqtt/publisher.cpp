@@ -133,8 +133,11 @@ bool Publisher::send_urgent() {
 // Where a sender chose the topic, its refusal says nothing about the bridge's health.
 void Publisher::send_result(const Message& message) {
   const auto place = topics_.locate(message.topic);
-  if (place && parts_.feed->has_panel(place->panel)) return send(message);
-  send(message, [this, topic = message.topic](Reason) { link_->refusals.erase(topic); });
+  const bool is_own_topic = place && parts_.feed->has_panel(place->panel);
+  send(message, [this, message, is_own_topic](Reason) {
+    parts_.feed->settle_result(message);
+    if (!is_own_topic) link_->refusals.erase(message.topic);
+  });
 }
 
 bool Publisher::send_event() {

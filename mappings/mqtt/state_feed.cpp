@@ -93,6 +93,7 @@ void StateFeed::on_service(const ServiceState& service) {
 void StateFeed::set_connected(bool connected) {
   const std::scoped_lock lock{mutex_};
   connected_ = connected;
+  requeue_unanswered_results();
   drop_changes();
 }
 
@@ -121,9 +122,28 @@ std::optional<Message> StateFeed::next_result() {
       return take_state(panel, *point);
     }
   }
-  Message message = std::move(results_.front().message);
+  unanswered_results_.push_back(std::move(results_.front()));
   results_.pop_front();
-  return message;
+  return unanswered_results_.back().message;
+}
+
+void StateFeed::settle_result(const Message& message) {
+  const std::scoped_lock lock{mutex_};
+  const auto found = std::ranges::find_if(unanswered_results_, [&](const QueuedResult& result) {
+    return result.message.topic == message.topic && result.message.payload == message.payload;
+  });
+  if (found != unanswered_results_.end()) unanswered_results_.erase(found);
+}
+
+void StateFeed::requeue_unanswered_results() {
+  for (; !unanswered_results_.empty(); unanswered_results_.pop_back()) {
+    QueuedResult& result = unanswered_results_.back();
+    if (++result.losses < max_result_tries) {
+      results_.push_front(std::move(result));
+    } else {
+      ++counters_["results_dropped"];
+    }
+  }
 }
 
 std::optional<Message> StateFeed::next_stale(bool even_offline) {

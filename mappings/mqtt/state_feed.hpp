@@ -20,6 +20,9 @@ class StateFeed final : public Observer {
   static constexpr std::size_t max_changes = 32'768;
   static constexpr std::size_t max_results = 4 * Hub::max_pending_commands;
 
+  // Some brokers refuse a topic by hanging up, so a result must not be tried for ever.
+  static constexpr int max_result_tries = 3;
+
   // `wake` is called from any thread when there is something to fetch. Once the feed is detached and
   // disconnected, it is not called again.
   StateFeed(Topics topics, std::function<void()> wake);
@@ -44,7 +47,10 @@ class StateFeed final : public Observer {
   void repeat();
 
   std::optional<Message> next_change(bool qos_1_fits);
+
+  // A result goes out again over the next connection, unless it is settled by the broker's answer.
   std::optional<Message> next_result();
+  void settle_result(const Message& message);
 
   // An offline panel's points are passed over unless `even_offline`.
   std::optional<Message> next_stale(bool even_offline);
@@ -72,6 +78,7 @@ class StateFeed final : public Observer {
     Message message;
     std::string panel;
     std::string point;
+    int losses = 0;
   };
 
   Message take_state(Panel& panel, std::size_t point) const;
@@ -79,6 +86,7 @@ class StateFeed final : public Observer {
   void queue(Message message);
   void queue_status(Panel& panel);
   void queue_result(const Result& result, Message message);
+  void requeue_unanswered_results();
   void mark_all_stale();
   void drop_changes();
 
@@ -93,6 +101,7 @@ class StateFeed final : public Observer {
 
   std::deque<Message> changes_;
   std::deque<QueuedResult> results_;
+  std::deque<QueuedResult> unanswered_results_;
   Counters counters_;
 };
 

@@ -82,6 +82,42 @@ TEST_F(Commands, KeepTheirResultThroughAnOutage) {
   EXPECT_TRUE(has(lines.at(1), "confirmed"));
 }
 
+TEST_F(Commands, GetAResultAgainThatTheBrokerDidNotAnswer) {
+  broker.is_frozen = true;
+  receive({topic, R"({"value": "bad", "id": 1})"});
+  receive({topic, R"({"value": "bad", "id": 2})"});
+  const Words results = take_sent();
+  ASSERT_EQ(results.size(), 2);
+
+  const auto results_of_next_connection = [&] {
+    disconnect();
+    broker.is_frozen = false;
+    connect();
+    Words lines = take_sent();
+    std::erase_if(lines, [](const std::string& line) { return !line.starts_with("b/p/result "); });
+    return lines;
+  };
+  EXPECT_EQ(results_of_next_connection(), results);
+  EXPECT_EQ(results_of_next_connection(), Words{});
+}
+
+TEST_F(Commands, LoseAResultThatBreaksEveryConnection) {
+  hub.reject({.panel = "p", .point = "out/1"}, "why");
+  const auto gets_result = [&] {
+    while (feed->next_change(true)) continue;
+    std::optional<Message> message = feed->next_result();
+    while (message && message->topic != "b/p/result") message = feed->next_result();
+    return message.has_value();
+  };
+  for (int tries = 0; tries < StateFeed::max_result_tries; ++tries) {
+    EXPECT_TRUE(gets_result());
+    feed->set_connected(false);
+    feed->set_connected(true);
+  }
+  EXPECT_FALSE(gets_result());
+  EXPECT_EQ(feed->counters().at("results_dropped"), 1);
+}
+
 TEST_F(Commands, ThatAreMalformedGetOneResultWithTheirId) {
   receive({topic, R"({"value": "ON", "code": 1234, "id": "a"})"});
   EXPECT_TRUE(has(only_result(), R"("id":"a","status":"rejected")"));
