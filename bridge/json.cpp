@@ -1,10 +1,14 @@
 #include "bridge/json.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace panelbridge {
 
 std::string json_string(std::string_view text) {
+  // Nearly all text needs no escape, and the library takes far longer to set up than to write it.
+  const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+  if (std::ranges::all_of(text, is_plain)) return '"' + std::string(text) + '"';
   return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 
