@@ -12,6 +12,10 @@ namespace {
 constexpr Duration retry_interval = 1s;
 constexpr Duration tidy_interval = 1min;
 
+// A write that nobody waits for starts this much later. The state that an event belongs to then reaches the
+// broker without a rival for the processor, and the events of one burst share a write.
+constexpr Duration gather_time = 2ms;
+
 // A broker acknowledges before it saves, and may lose power together with us. So a mark of delivery counts
 // on disk only once it is this old, and a crash repeats the events of the last moments.
 constexpr Duration mark_delay = 1s;
@@ -56,9 +60,8 @@ struct Journal::State {
     ledger.save();
   }
 
-  // With `mutex` held.
-  void announce() {
-    if (!std::exchange(inbox.is_announced, true)) worker.post([this] { process(); });
+  void process_soon() {
+    worker.post([this] { gather_timer.after(gather_time, [this] { process(); }); });
   }
 
   Inbox take_inbox() {
@@ -158,6 +161,7 @@ struct Journal::State {
   std::uint64_t reader_generation = 0;
 
   Worker worker{"journal"};
+  Timer gather_timer{worker};
   Timer save_timer{worker};
   Timer mark_timer{worker};
   Timer tidy_timer{worker};
@@ -180,13 +184,13 @@ void Journal::append(Entry entry) {
   } else if (!entry.events.empty()) {
     state_->inbox.overflow[entry.panel] += entry.events.size();
   }
-  state_->announce();
+  if (!std::exchange(state_->inbox.is_announced, true)) state_->process_soon();
 }
 
 void Journal::when_stored(std::function<void(bool)> done) {
   const std::scoped_lock lock(state_->mutex);
   state_->inbox.waiters.push_back(std::move(done));
-  state_->announce();
+  if (state_->inbox.waiters.size() == 1) state_->worker.post([&state = *state_] { state.process(); });
 }
 
 void Journal::on_fault(std::function<void(const std::string&)> listener) {
