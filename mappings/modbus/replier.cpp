@@ -12,6 +12,22 @@
 #include "bridge/io/descriptor.hpp"
 
 namespace panelbridge::modbus {
+namespace {
+
+// The request's header with a new length, its function, the count of bytes, and the registers.
+void add_registers(ByteView frame, const Values& registers, Bytes& output) {
+  const auto size = static_cast<std::uint8_t>(2 * registers.size());
+  const std::size_t start = output.size();
+  output.insert(output.end(), frame.begin(), frame.begin() + header_size + 1);
+  output[start + header_size - 2] = static_cast<std::uint8_t>(3 + size);
+  output.push_back(size);
+  for (const std::uint16_t value : registers) {
+    output.push_back(static_cast<std::uint8_t>(value >> 8));
+    output.push_back(static_cast<std::uint8_t>(value));
+  }
+}
+
+}  // namespace
 
 struct Replier::State {
   std::unique_ptr<modbus_t, void (*)(modbus_t*)> context{modbus_new_tcp(nullptr, 0), modbus_free};
@@ -33,6 +49,9 @@ Replier::Replier() : state_(std::make_unique<State>()) {
 Replier::~Replier() = default;
 
 void Replier::accept(ByteView frame, const Query& query, Values read, Bytes& output) {
+  // Pollers ask for little else, and the way through the socket pair would cost them a quarter more.
+  if (!query.on_bits && query.written.empty()) return add_registers(frame, read, output);
+
   // The mapping is a window on just this request. What a write leaves in it is thrown away.
   read.resize(query.count);
   Bytes bits;
