@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -14,6 +15,8 @@ namespace {
 
 // After this many seconds a shutdown that hangs, on a dead disk for instance, is cut short.
 constexpr unsigned shutdown_limit = 20;
+
+constexpr Duration trim_interval = 10s;
 
 // Each panel and each client takes a few descriptors, and the usual soft limit is only 1024.
 void raise_descriptor_limit() {
@@ -32,6 +35,12 @@ Config load_for_start(const std::string& config_file) {
     for (const ConfigError& error : bad.errors) log::warning("bridge", "{}", to_text(error));
     return config;
   }
+}
+
+// Reading the config and bursts of changes leave megabytes of free memory, which glibc would keep.
+void keep_returning_memory(Timer& timer) {
+  malloc_trim(0);
+  timer.after(trim_interval, [&timer] { keep_returning_memory(timer); });
 }
 
 void reload(Daemon& daemon, const std::string& config_file) {
@@ -66,6 +75,8 @@ int run(const std::string& config_file, log::Level level) {
   daemon.emplace(*config);
   const Supervision supervision(loop, config->journal.state_dir);
   config.reset();
+  Timer trim_timer(loop);
+  keep_returning_memory(trim_timer);
   log::info("bridge", "started");
   notify_service_manager("READY=1");
   loop.run();

@@ -11,7 +11,7 @@
 namespace panelbridge::log {
 namespace {
 
-constexpr std::size_t queue_length = 2048;
+constexpr std::size_t queue_length = 1024;  // each place takes 400 bytes, used or not
 constexpr std::size_t longest_line = 4000;
 
 spdlog::level::level_enum to_spdlog(Level level) {
