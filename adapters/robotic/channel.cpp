@@ -56,7 +56,11 @@ void Channel::answer(Exchange::Kind kind, const Id& id) {
   const auto is_answered = [&](const Exchange& each) {
     return each.tries > 0 && each.kind == kind && each.id == id;
   };
-  if (awaited_ && is_answered(*awaited_)) conclude(*std::exchange(awaited_, {}), Outcome::answered);
+  if (awaited_ && is_answered(*awaited_)) {
+    const Exchange answered = std::move(*awaited_);
+    awaited_.reset();
+    conclude(answered, Outcome::answered);
+  }
 
   // A late reply spares a retry.
   for (auto* queue : {&commands_, &background_}) {
@@ -96,7 +100,8 @@ Deadline Channel::deadline() const {
 }
 
 void Channel::give_up_waiting() {
-  Exchange exchange = *std::exchange(awaited_, {});
+  Exchange exchange = std::move(*awaited_);
+  awaited_.reset();
   if (!exchange.may_retry || exchange.tries > settings_.retries)
     return conclude(exchange, Outcome::unanswered);
   (exchange.command ? commands_ : background_).push_front(std::move(exchange));
