@@ -24,6 +24,9 @@ EVERY_TYPE = {
 
 CHANNELS_IN_SCALE = 500
 
+# The bridge returns free memory to the system this often, in seconds.
+TRIM_INTERVAL = 10
+
 
 def listeners() -> str:
     return "".join(f'[{view}]\nlisten = "127.0.0.1:{free_port()}"\n' for view in ("modbus", "web"))
@@ -32,16 +35,17 @@ def listeners() -> str:
 def memory(rig: Rig, share: float) -> Iterator[Line]:
     end = TcpEnd(rig)
     bridge = rig.bridge("bridge", rbh_section(end.link, CHANNELS) + "modbus_unit = 1\n" + listeners())
+    peers = [start_python_peer(rig, TcpEnd(rig)), start_node_red(rig, TcpEnd(rig))]
+    time.sleep(TRIM_INTERVAL)
+    python, node_red = (amount(resident_megabytes(peer), "MB") for peer in peers)
+    baseline = f"at 128 zones, the Python peer: {python}; Node-RED: {node_red}"
+    what = "Resident memory at 5,120 points, all views on"
+    yield bounded(what, "MB", resident_megabytes(bridge), 20, baseline)
+
     race([at_once(changes(rig, "bridge", end))], 1, pause=0)
     rig.expect_events("bridge", CHANNELS)
-    python, node_red = (
-        amount(resident_megabytes(start_peer(rig, TcpEnd(rig))), "MB")
-        for start_peer in (start_python_peer, start_node_red)
-    )
-    peers = f"for 128 zones, the Python peer: {python}, Node-RED: {node_red}"
-    yield bounded(
-        "Resident memory at 5,120 points, all views on", "MB", resident_megabytes(bridge), 20, peers
-    )
+    time.sleep(TRIM_INTERVAL)
+    yield bounded(f"The same, {TRIM_INTERVAL} s after 2,560 changes", "MB", resident_megabytes(bridge), 20)
 
 
 def idle(rig: Rig, share: float) -> Iterator[Line]:

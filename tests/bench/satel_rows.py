@@ -73,6 +73,7 @@ def push(rig: Rig, share: float) -> Iterator[Line]:
 
 
 def movements(rig: Rig, name: str, simulator: Simulator) -> Iterator[Step]:
+    assert simulator.process.child.stdin
     keyboard, subscriber = simulator.process.child.stdin.fileno(), rig.client(f"{name}/p/zone/+").fileno()
     for _, is_on in flips(1):
         value = wire.on_off(is_on)
