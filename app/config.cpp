@@ -18,6 +18,8 @@ void read_bridge(Section& root, Config& config) {
   if (auto bridge = root.table("bridge")) {
     config.id = bridge->text("id").value_or(config.id);
     if (!is_plain_name(config.id)) bridge->error("id", std::string("id: ") + plain_name_rule);
+    if (config.id == "homeassistant")
+      bridge->error("id", "id: these topics are Home Assistant's own; choose another");
     config.journal.state_dir = bridge->path("state_dir").value_or(config.journal.state_dir);
   }
   if (auto journal = root.table("journal")) {

@@ -48,7 +48,7 @@ std::optional<std::string> objection(const PointOwner& owner, const std::string&
 std::optional<std::string> own_id(const PointOwner& owner, const std::string& written) {
   const std::size_t slash = written.find('/');
   const std::string panel = written.substr(0, slash);
-  const std::string rest = to_lower(written.substr(slash + 1));
+  std::string rest = to_lower(written.substr(slash + 1));
   if (panel == owner.name && has_point(owner, rest)) return rest;
   if (has_point(owner, to_lower(written)) || !contains(owner.site, panel)) return to_lower(written);
   return panel == owner.name ? std::optional(rest) : std::nullopt;

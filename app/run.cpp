@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 
 #include "app/daemon.hpp"
 #include "app/signals.hpp"
@@ -61,6 +62,10 @@ void reload(Daemon& daemon, const std::string& config_file) {
 }  // namespace
 
 int run(const std::string& config_file, log::Level level) {
+  // Paho would tunnel MQTT through a proxy that the machine has for its downloads.
+  unsetenv("http_proxy");
+  unsetenv("https_proxy");
+
   Loop loop;
   std::optional<Daemon> daemon;
   const Signals signals(loop, {SIGTERM, SIGINT, SIGHUP}, [&](int number) {

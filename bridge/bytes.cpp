@@ -24,9 +24,9 @@ std::string to_hex(ByteView bytes) {
 std::optional<Bytes> from_hex(std::string_view hex) {
   Bytes bytes;
   for (hex = trim(hex); !hex.empty(); hex = trim(hex.substr(2))) {
+    const std::string_view pair = hex.substr(0, 2);
     std::uint8_t byte = 0;
-    if (hex.size() < 2 || std::from_chars(hex.data(), hex.data() + 2, byte, 16).ptr != hex.data() + 2)
-      return {};
+    if (pair.size() < 2 || std::from_chars(pair.begin(), pair.end(), byte, 16).ptr != pair.end()) return {};
     bytes.push_back(byte);
   }
   return bytes;

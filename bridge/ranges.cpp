@@ -38,7 +38,7 @@ std::string to_ranges(const std::set<int>& numbers) {
   for (auto next = numbers.begin(); next != numbers.end();) {
     const int first = *next;
     int last = first;
-    while (++next != numbers.end() && *next == last + 1) ++last;
+    for (++next; next != numbers.end() && *next == last + 1; ++next) ++last;
     parts.push_back(first == last ? std::to_string(first) : fmt::format("{}-{}", first, last));
   }
   return join(parts, ", ");

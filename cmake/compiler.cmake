@@ -36,6 +36,10 @@ if(PANELBRIDGE_SANITIZE)
   add_compile_options(-fsanitize=${PANELBRIDGE_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${PANELBRIDGE_SANITIZE})
+  if(PANELBRIDGE_SANITIZE STREQUAL thread)
+    # GCC warns that it cannot see asio's fences. Not seeing them can only add reports.
+    add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
+  endif()
 else()
   # Fortified calls need optimisation, and would hide faults from the sanitizers.
   add_compile_options("$<$<NOT:$<CONFIG:Debug>>:-U_FORTIFY_SOURCE;-D_FORTIFY_SOURCE=3>")

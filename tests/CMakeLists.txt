@@ -36,10 +36,5 @@ add_dependencies(test_support host_shim)
 # The journal's tests write stored formats by hand.
 target_link_libraries(unit_bridge PRIVATE PkgConfig::sqlite3)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/CMakeLists.txt)
-  add_subdirectory(fuzz)
-endif()
-
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/bench/CMakeLists.txt)
-  add_subdirectory(bench)
-endif()
+add_subdirectory(fuzz)
+add_subdirectory(bench)

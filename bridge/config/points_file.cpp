@@ -98,7 +98,9 @@ class Sheet {
     }
     for (const auto& field : override_flags) {
       const CsvCell* cell = find(row, field.key);
-      if (cell && !(read.wish.*field.member = parse_flag(cell->text))) {
+      if (!cell) continue;
+      read.wish.*field.member = parse_flag(cell->text);
+      if (!(read.wish.*field.member)) {
         error(
             row, cell->column,
             fmt::format(R"({}: "{}" is not understood; write yes or no)", field.key, printable(cell->text)));

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <stdexcept>
 
@@ -85,7 +86,8 @@ std::string allowed_word(const std::string& text, const Words& allowed) {
 // A number may stand in quotes, so that it can come from the environment.
 std::optional<double> number_of(const toml::node& node) {
   if (node.is_string()) return parse_number(trim(string_of(node)));
-  return node.is_number() ? node.value<double>() : std::nullopt;
+  const auto number = node.is_number() ? node.value<double>() : std::nullopt;
+  return number && std::isfinite(*number) ? number : std::nullopt;
 }
 
 std::vector<const toml::node*> elements_of(const toml::node& node) {
@@ -131,7 +133,7 @@ std::optional<bool> Section::flag(std::string_view key) {
 std::optional<int> Section::integer(std::string_view key, int min, int max) {
   return read(*state_, key, [&](const toml::node& node) {
     const auto value = number_of(node);
-    if (!value || !(*value >= min && *value <= max) || *value != static_cast<int>(*value)) {
+    if (!value || *value < min || *value > max || *value != static_cast<int>(*value)) {
       throw Problem(fmt::format("use a whole number from {} to {}", min, max));
     }
     depends_on(fmt::format("{}={}", key, *value));
@@ -142,7 +144,7 @@ std::optional<int> Section::integer(std::string_view key, int min, int max) {
 std::optional<double> Section::number(std::string_view key, double min, double max) {
   return read(*state_, key, [&](const toml::node& node) {
     const auto value = number_of(node);
-    if (!value || !(*value >= min && *value <= max)) {
+    if (!value || *value < min || *value > max) {
       throw Problem(fmt::format("use a number from {} to {}", to_text(Value{min}), to_text(Value{max})));
     }
     depends_on(fmt::format("{}={}", key, *value));

@@ -203,11 +203,13 @@ void Journal::deliver_to(std::function<void(Events)> reader, std::size_t window)
   State& state = *state_;
   const std::scoped_lock lock(state.listener_mutex);
   // The old reader is silenced here and now, while the new one takes over in turn with the marks.
-  const auto guarded = [&state, reader, generation = ++state.reader_generation](Events events) {
+  const bool has_reader = bool(reader);
+  const auto guarded = [&state, reader = std::move(reader),
+                        generation = ++state.reader_generation](Events events) {
     const std::scoped_lock calling(state.listener_mutex);
     if (generation == state.reader_generation) reader(std::move(events));
   };
-  state.worker.post([&state, next = reader ? std::function(guarded) : nullptr, window] {
+  state.worker.post([&state, next = has_reader ? std::function(guarded) : nullptr, window] {
     state.reader = next;
     state.window = window;
     state.handed = 0;

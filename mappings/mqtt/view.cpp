@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <atomic>
-#include <cstdlib>
 #include <future>
 #include <utility>
 
@@ -156,12 +155,8 @@ class MqttView::Runner final : private Dialer::Listener {
   ServiceState reported_;
 };
 
-MqttView::MqttView(MqttSettings settings, Hub& hub, Journal& journal, std::unique_ptr<Announcer> announcer) {
-  // Paho would tunnel MQTT through a proxy that the machine has for its downloads.
-  ::unsetenv("http_proxy");
-  ::unsetenv("https_proxy");
-  runner_ = std::make_unique<Runner>(std::move(settings), hub, journal, std::move(announcer));
-}
+MqttView::MqttView(MqttSettings settings, Hub& hub, Journal& journal, std::unique_ptr<Announcer> announcer)
+    : runner_(std::make_unique<Runner>(std::move(settings), hub, journal, std::move(announcer))) {}
 
 MqttView::~MqttView() = default;
 

@@ -75,6 +75,7 @@ TEST(Check, WantsAPanelAndSomewhereToShowIt) {
   EXPECT_EQ(on_config(broker + axiom).exit_code, 0);
   EXPECT_TRUE(has(on_config(broker).err, "there is no panel"));
   EXPECT_TRUE(has(on_config(axiom).err, "add [mqtt]"));
+  EXPECT_TRUE(has(on_config("[bridge]\nid = 'homeassistant'\n" + broker + axiom).err, "choose another"));
   EXPECT_TRUE(has(on_config(broker + axiom + "points.'output/33'.device_class = 'moton'").err, "motion"));
 }
 
@@ -124,9 +125,11 @@ TEST(Points, TheCsvIsTheBmsEngineersList) {
 }
 
 TEST(Points, ExportEditAndImportRoundTripsForAWholeSite) {
-  Words sections{
+  const std::string house =
       "[panel.house]\ntype = 'satel'\nlink = 'a'\nzones = '1-2'\noutputs = '1'\npartitions = "
-      "'1'\ndoors = '1'\ntemperatures = '2'\n",
+      "'1'\ndoors = '1'\ntemperatures = '2'\n";
+  const Words sections{
+      house,
       "[panel.lobby]\ntype = 'zcard'\nlink = 'b'\nleds = '0-1'\nswitches = '0'\n",
       "[panel.fire]\ntype = 'ionet'\nlink = 'c'\nstations = '1'\n",
       axiom,
