@@ -46,6 +46,19 @@ def house_section(panel):
     )
 
 
+def confirm(send):
+    """`send` gives a command and returns its result. A starved machine stalls the broker, and the bridge
+    then rightly refuses a command that may be old."""
+    result = eventually(lambda: "send it again" not in (answer := send()) and answer, "a calm moment")
+    assert json.loads(result)["status"] == "confirmed", result
+
+
+def result_of(mqtt, publish):
+    before = len(mqtt.payloads("panelbridge/house/result"))
+    publish()
+    return eventually(lambda: mqtt.payloads("panelbridge/house/result")[before:], "a result")[0]
+
+
 def check_main_job(panel, mqtt):
     """A zone change reaches the broker, and a command reaches the panel."""
     mqtt.wait_for("panelbridge/house/status", "online")
@@ -54,7 +67,5 @@ def check_main_job(panel, mqtt):
     mqtt.wait_for("panelbridge/house/zone/3", "ON")
 
     mqtt.wait_for("panelbridge/status", "online")
-    mqtt.publish("panelbridge/house/output/2/set", "ON")
-    results = eventually(lambda: mqtt.payloads("panelbridge/house/result"), "the result")
-    assert json.loads(results[0])["status"] == "confirmed"
+    confirm(lambda: result_of(mqtt, lambda: mqtt.publish("panelbridge/house/output/2/set", "ON")))
     panel.process.wait_for("output/2 ON")

@@ -7,11 +7,12 @@ import re
 import signal
 import urllib.request
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
 
-from debian_root import BUILD_LIMIT
+from debian_root import BUILD_LIMIT, confirm, result_of
 from harness import BINARY, CHECKOUT, MqttClient, eventually, run
 
 PANELS = ["house", "reports", "axiom", "lobby", "radio", "fire"]
@@ -42,8 +43,8 @@ def check_demo(demo):
 
         eventually(lambda: any(map(a_led_follows_its_zone, range(1, 9))), "the cross-panel rule")
 
-    for suggestion in re.findall(r"^  (mosquitto_pub .*)", demo.output(), re.MULTILINE):
-        run("bash", "-c", suggestion)
+        for suggestion in re.findall(r"^  (mosquitto_pub .*)", demo.output(), re.MULTILINE):
+            confirm(partial(result_of, mqtt, partial(run, "bash", "-c", suggestion)))
     demo.wait_for("panelbridge/house/output/1 ON")
     demo.wait_for("panelbridge/house/partition/2 armed_away")
 
@@ -52,9 +53,8 @@ def check_demo(demo):
     with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
         assert {point["point"].split("/")[0] for point in json.load(response)} >= set(PANELS)
 
-    links = run(
-        "mbpoll", "-1", "-0", "-r", "0", "-a", "1:6", "-p", printed_port(demo, "Modbus TCP"), "127.0.0.1"
-    )
+    port = printed_port(demo, "Modbus TCP")
+    links = run(*f"mbpoll -1 -0 -r 0 -a 1:6 -o 10 -p {port} 127.0.0.1".split())
     assert re.findall(r"\[0\]:\s+(\d+)", links) == ["1"] * len(PANELS)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from debian_root import CONFIG, Root, house_section
+from debian_root import CONFIG, Root, confirm, house_section
 from harness import eventually, run
 
 SYSTEM = ["systemd-sysv", "udev", "linux-image-cloud-amd64", "mosquitto", "mosquitto-clients"]
@@ -86,7 +86,7 @@ def test_the_service_starts_at_boot_reloads_and_is_restarted_when_it_hangs(guest
     panel.does("set zone/3 ON")
     guest.wait_for("house/zone/3", "ON")
     guest.wait_for("status", "online")
-    assert '"confirmed"' in guest.run("mosquitto_rr -W 120 -t panelbridge/house/output/2/set -m ON -e reply")
+    confirm(lambda: guest.run("mosquitto_rr -W 120 -t panelbridge/house/output/2/set -m ON -e reply"))
     panel.process.wait_for("output/2 ON")
     guest.run("bash -c 'true </dev/tcp/127.0.0.1/502'")
     guest.run("systemd-analyze security --threshold 25 panelbridge | tail -1; (exit $PIPESTATUS)")
