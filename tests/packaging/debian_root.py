@@ -12,7 +12,12 @@ BUILD_LIMIT = 3600  # seconds
 
 # Every build here has the same compiler and flags, so with one cache the project compiles only once.
 COMPILER_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "panelbridge/ccache"
-BUILD_ENVIRONMENT = {"CCACHE_DIR": str(COMPILER_CACHE), "CXXFLAGS": "-Werror", "MAKEFLAGS": "--keep-going"}
+BUILD_ENVIRONMENT = {
+    "CCACHE_DIR": str(COMPILER_CACHE),
+    "CXXFLAGS": "-Werror",
+    "MAKEFLAGS": "--keep-going",
+    "CCACHE_SLOPPINESS": "locale",
+}
 
 
 class Root:

@@ -42,6 +42,8 @@ class Container:
     def __init__(self, buildah, image, *options):
         self.settings = buildah.settings(image)
         self.name = buildah("from", "--pull-never", image)
+        # Buildah would pick at random between the declared volume and the one that is given.
+        buildah("config", "--volume=/var/lib/panelbridge-", self.name)
         self._run = [*buildah.command, "run", *options, self.name, "--"]
         self.start = [*self._run, *self.settings["Entrypoint"], *self.settings["Cmd"]]
         self.health_check = [*self._run, *self.settings["Healthcheck"]["Test"][1:]]

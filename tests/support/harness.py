@@ -73,7 +73,7 @@ class Process:
         self.command = [str(word) for word in command]
         self._output = tempfile.TemporaryFile("a")  # noqa: SIM115 - lives as long as this object
         self.child = subprocess.Popen(
-            ["setpriv", "--pdeathsig", "TERM", *self.command],
+            ["setpriv", "--pdeathsig", "TERM", "env", "--default-signal", *self.command],
             stdin=subprocess.PIPE,
             stdout=self._output,
             stderr=subprocess.STDOUT,
