@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <list>
+#include <mutex>
 #include <utility>
 
 #include "bridge/log.hpp"
@@ -23,7 +24,11 @@ constexpr int max_unwritten = 64;
 constexpr int refill_at = 16;
 
 // Paho's sender can miss its wake-up and sleep for a second. Any further request wakes it.
-constexpr auto nudge_delay = 10ms;
+constexpr Duration first_nudge = 10ms;
+constexpr Duration last_nudge = 160ms;
+
+// Messages that wait behind each other share packets, this many at most.
+constexpr unsigned max_bundle = 64;
 
 constexpr int max_incoming_packet = 1 << 20;
 constexpr std::size_t max_unread_bytes = std::size_t{32} << 20;
@@ -71,6 +76,13 @@ mqtt::ssl_options tls_options(const MqttSettings& settings) {
 
 int paho_version(MqttVersion version) {
   return version == MqttVersion::v5 ? MQTTVERSION_5 : MQTTVERSION_3_1_1;
+}
+
+// By default Paho formats a trace that nobody reads, and loads all of OpenSSL, which can see to itself.
+void set_up_paho() {
+  MQTTAsync_init_options options = MQTTAsync_init_options_initializer;
+  MQTTAsync_global_init(&options);
+  MQTTAsync_setTraceLevel(MQTTASYNC_TRACE_FATAL);
 }
 
 class PahoConnection final : public Connection, private mqtt::iaction_listener {
@@ -161,9 +173,9 @@ class PahoConnection final : public Connection, private mqtt::iaction_listener {
     }
   }
 
-  void watch_sender() {
+  void watch_sender(Duration delay = first_nudge) {
     if (std::exchange(is_watching_, true)) return;
-    nudge_.after(nudge_delay, [this, before = completed_.load()] {
+    nudge_.after(delay, [this, delay, before = completed_.load()] {
       is_watching_ = false;
       if (unwritten_ == 0 && answers_.empty()) return;
       if (completed_ != before) return watch_sender();
@@ -172,6 +184,8 @@ class PahoConnection final : public Connection, private mqtt::iaction_listener {
       } catch (const mqtt::exception&) {
         close(Reason::none);
       }
+      // On a busy machine it can miss the nudge too. An answer that is late may just have far to go.
+      if (unwritten_ > 0 && delay < last_nudge) watch_sender(2 * delay);
     });
   }
 
@@ -218,9 +232,15 @@ class PahoConnection final : public Connection, private mqtt::iaction_listener {
       post([this, opening = token.get_connect_response()] { open(opening.get_properties()); });
     } else if (const auto* answer = static_cast<const Answer*>(token.get_user_context())) {
       post([this, answer] { deliver(answer, Reason::success); });
-    } else if (--unwritten_ <= refill_at && wants_room_.exchange(false)) {
-      post([this] { listener_.on_progress(); });
+    } else {
+      on_written();
     }
+  }
+
+  void on_written() {
+    const int left = --unwritten_;
+    socket_.bundle(left > 0 && completed_ % max_bundle != 0);
+    if (left <= refill_at && wants_room_.exchange(false)) post([this] { listener_.on_progress(); });
   }
 
   void on_failure(const mqtt::token& token) override {
@@ -273,6 +293,8 @@ class PahoConnection final : public Connection, private mqtt::iaction_listener {
 std::unique_ptr<Connection> open_connection(Loop& loop, const MqttSettings& settings,
                                             const BrokerAddress& broker, MqttVersion version,
                                             Connection::Listener& listener) {
+  static std::once_flag is_set_up;
+  std::call_once(is_set_up, set_up_paho);
   return std::make_unique<PahoConnection>(loop, settings, broker, version, listener);
 }
 

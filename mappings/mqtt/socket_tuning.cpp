@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 
 #include <filesystem>
+#include <utility>
 
 #include "bridge/text.hpp"
 
@@ -18,9 +19,9 @@ bool has_peer_port(int socket, std::uint16_t port) {
   return (peer.sin6_family == AF_INET || peer.sin6_family == AF_INET6) && ntohs(peer.sin6_port) == port;
 }
 
-void switch_on(int socket, int option) {
-  const int on = 1;
-  ::setsockopt(socket, IPPROTO_TCP, option, &on, sizeof on);
+void set_option(int socket, int option, bool on) {
+  const int value = on ? 1 : 0;
+  ::setsockopt(socket, IPPROTO_TCP, option, &value, sizeof value);
 }
 
 }  // namespace
@@ -30,13 +31,18 @@ void SocketTuning::adopt(std::uint16_t peer_port) {
   for (const auto& entry : std::filesystem::directory_iterator{"/proc/self/fd", ignored}) {
     const int socket = static_cast<int>(parse_integer(entry.path().filename().native()).value_or(-1));
     if (!has_peer_port(socket, peer_port)) continue;
-    switch_on(socket, TCP_NODELAY);
+    set_option(socket, TCP_NODELAY, true);
     sockets_.push_back(socket);
   }
 }
 
 void SocketTuning::acknowledge_now() const {
-  for (const int socket : sockets_) switch_on(socket, TCP_QUICKACK);
+  for (const int socket : sockets_) set_option(socket, TCP_QUICKACK, true);
+}
+
+void SocketTuning::bundle(bool on) {
+  if (std::exchange(is_bundling_, on) == on) return;
+  for (const int socket : sockets_) set_option(socket, TCP_CORK, on);
 }
 
 }  // namespace panelbridge::mqtt_view

@@ -14,8 +14,12 @@ class SocketTuning {
   // A broker without TCP_NODELAY holds its next packet until we acknowledge the last one.
   void acknowledge_now() const;
 
+  // While on, the kernel sends only full packets, which spares both ends most of their work.
+  void bundle(bool on);
+
  private:
   std::vector<int> sockets_;
+  bool is_bundling_ = false;
 };
 
 }  // namespace panelbridge::mqtt_view
