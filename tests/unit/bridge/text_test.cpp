@@ -90,6 +90,9 @@ TEST(Values, HaveOneTextEach) {
   EXPECT_EQ(to_text(Value{123456789012.0}), "123456789012");
   EXPECT_EQ(JsonObject().add("a\"", "\n\xFF").add_text("b", "").merge(R"({"c":1})").text(),
             "{\"a\\\"\":\"\\n\uFFFD\",\"b\":null,\"c\":1}");
+  EXPECT_EQ(json_string("plain ~ text"), R"("plain ~ text")");
+  EXPECT_EQ(json_string("C:\\temp"), R"("C:\\temp")");
+  EXPECT_EQ(json_string("\x1F"), R"("\u001f")");
 }
 
 TEST(Commands, TakeAnyLetterCase) {
