@@ -23,4 +23,4 @@ if(BUILD_TESTING)
   add_subdirectory(tests)
 endif()
 
-include(cmake/install.cmake OPTIONAL)
+include(cmake/install.cmake)

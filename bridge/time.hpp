@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <initializer_list>
 #include <optional>
 #include <string>
@@ -20,6 +21,8 @@ using WallTime = std::chrono::system_clock::time_point;
 Deadline earliest(std::initializer_list<Deadline> deadlines);
 
 inline bool is_due(Deadline deadline, Instant now) { return deadline && *deadline <= now; }
+
+inline std::int64_t unix_seconds(WallTime time) { return time.time_since_epoch() / 1s; }
 
 // "2026-03-14T17:53:00.250Z"
 std::string to_rfc3339(WallTime time);

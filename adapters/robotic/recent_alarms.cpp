@@ -14,8 +14,6 @@ constexpr std::size_t most_remembered = 1024;
 
 std::string key_of(const Id& id) { return std::string(key_prefix) + id; }
 
-std::int64_t unix_seconds(WallTime time) { return time.time_since_epoch() / 1s; }
-
 }  // namespace
 
 RecentAlarms::RecentAlarms(DriverContext& context, Duration window, const Memory& memory)

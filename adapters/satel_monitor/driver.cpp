@@ -26,8 +26,6 @@ std::string recalled(const Memory& memory, std::string_view key) {
   return found == memory.end() ? "" : found->second;
 }
 
-std::int64_t unix_seconds(WallTime time) { return time.time_since_epoch() / 1s; }
-
 class MonitorDriver final : public Driver {
  public:
   MonitorDriver(const Settings& settings, DriverContext& context, const Memory& memory)
