@@ -71,6 +71,14 @@ def test_a_grid_follows_the_panel_and_shows_nothing_stale(page, visit, card):
     expect(page.get_by_role("article", name="Latest events")).to_contain_text("Link lost")
 
 
+def test_a_path_in_a_message_keeps_its_spelling(page, visit, simulate, tmp_path):
+    card = simulate("zcard", pty=tmp_path / "port")
+    visit(card.section("lobby") + CARD)
+    card.stop()
+    notice = page.get_by_role("article", name="Lobby").locator(".notice")
+    expect(notice).to_contain_text(f"{card.link} does not exist", use_inner_text=True)
+
+
 def test_an_alarm_beyond_the_grids_of_a_card_is_named(page, visit, simulate):
     network = simulate("ionet")
     visit(network.section("fire") + "stations = '0-7'")

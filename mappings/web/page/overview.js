@@ -5,7 +5,7 @@ import { eventList } from "./events.js";
 import { grid, runsOf } from "./grids.js";
 import { textOf, toneOf } from "./reading.js";
 import { pill, whenEmpty } from "./widgets.js";
-import { counted, duration, sentence, spaced } from "./words.js";
+import { capitalised, counted, duration, sentence, spaced } from "./words.js";
 
 /** @import { Counters, Service } from "./api.js" */
 /** @import { Child, Scope } from "./dom.js" */
@@ -62,7 +62,7 @@ function problem(scope, panel) {
       const { online, problem: text } = panel.news;
       if (!text) return [];
       if (online) return [el("p", { class: "quiet" }, `Last problem: ${text}`)];
-      return [el("p", { class: "notice", "data-tone": "alert" }, text)];
+      return [el("p", { class: "notice", "data-tone": "alert" }, capitalised(text))];
     },
   );
 }
@@ -136,7 +136,7 @@ function serviceCard({ site, scope }, first) {
     "article",
     { class: "card", "aria-label": title },
     el("header", {}, el("h2", {}, title), state),
-    scope.text(el("p", { class: "detail" }), () => service().detail),
+    scope.text(el("p", { class: "detail" }), () => capitalised(service().detail)),
     scope.text(el("p"), () =>
       service().clients.length > 0 ? `Clients: ${service().clients.join(", ")}` : "",
     ),

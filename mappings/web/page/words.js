@@ -11,6 +11,11 @@ export function sentence(id) {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+/** @param {string} message One that starts with a path or an address keeps its spelling. */
+export function capitalised(message) {
+  return message.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
+}
+
 /**
  * @param {number} count
  * @param {string} noun
