@@ -41,6 +41,7 @@ ctest=(ctest --parallel $((cores * 3)) --output-on-failure --no-tests=error)
 # GCC 12's sanitizers cannot cope with the wide address randomisation of newer kernels.
 sanitized() {
   local launcher=(env UBSAN_OPTIONS=print_stacktrace=1 "TSAN_OPTIONS=suppressions='$PWD/tests/tools/tsan.supp'")
+  launcher+=("LSAN_OPTIONS=print_suppressions=0:suppressions='$PWD/tests/tools/lsan.supp'")
   if setarch --addr-no-randomize true 2>/dev/null; then launcher+=(setarch --addr-no-randomize); fi
   "${launcher[@]}" "$@"
 }
