@@ -19,6 +19,9 @@ constexpr unsigned shutdown_limit = 20;
 
 constexpr Duration trim_interval = 10s;
 
+// Left alone, glibc raises this to twice the largest block ever freed, and malloc_trim cannot reach it.
+constexpr int max_free_per_thread = 256 << 10;
+
 // Each panel and each client takes a few descriptors, and the usual soft limit is only 1024.
 void raise_descriptor_limit() {
   rlimit limit{};
@@ -73,6 +76,7 @@ int run(const std::string& config_file, log::Level level) {
     loop.stop();
   });
   log::set_level(level);
+  mallopt(M_TRIM_THRESHOLD, max_free_per_thread);
   raise_descriptor_limit();
 
   std::optional<Config> config = load_for_start(config_file);

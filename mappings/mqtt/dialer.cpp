@@ -4,12 +4,18 @@
 
 #include <algorithm>
 
+#include "mappings/mqtt/session.hpp"
+
 namespace panelbridge::mqtt_view {
 namespace {
 
 constexpr Duration first_pause = 100ms;
 constexpr Duration longest_pause = 5s;
 constexpr Duration connect_time = 10s;
+
+// A broker that answers later than this may be waking from a stall, with old commands still to pass on.
+// They must be gone before we subscribe.
+constexpr Duration prompt_answer = 300ms;
 
 // A connection that lasted this long resets the pause and the choice of broker.
 constexpr Duration steady_time = 5s;
@@ -68,6 +74,7 @@ void Dialer::check(Checkup::Depth depth, std::function<void()> if_well) {
 void Dialer::connect(MqttVersion version) {
   stop();
   version_ = version;
+  connect_began_ = Clock::now();
   try {
     connection_ = open_connection(loop_, settings_, broker(), version, *this);
   } catch (const std::runtime_error& error) {
@@ -81,9 +88,10 @@ void Dialer::connect(MqttVersion version) {
 void Dialer::on_open(const Terms& terms) {
   // One hang-up on MQTT 5 may have been a broker that was just starting. It gets a second chance.
   if (version_ == MqttVersion::v3_1_1 && hang_ups_on_5_ == 1) return connect(MqttVersion::v5);
-  timer_.cancel();
   opened_ = Clock::now();
-  listener_.on_connected(*connection_, terms);
+  const bool was_stalled = *opened_ - connect_began_ > prompt_answer;
+  timer_.after(was_stalled ? Session::settling_time : 0s,
+               [this, terms] { listener_.on_connected(*connection_, terms); });
 }
 
 void Dialer::on_closed(Reason reason) {

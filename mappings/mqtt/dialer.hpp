@@ -58,6 +58,7 @@ class Dialer final : private Connection::Listener {
 
   MqttVersion version_ = MqttVersion::v5;
   int hang_ups_on_5_ = 0;
+  Instant connect_began_;
   std::optional<Instant> opened_;
 
   Timer timer_;

@@ -12,9 +12,6 @@ constexpr std::size_t bytes_per_ping = 16 << 10;
 constexpr std::size_t max_bulk_in_transit = 64 << 10;
 constexpr std::size_t max_open_pings = 8;
 
-// A broker that was stalled needs a moment to pass on what other clients sent meanwhile.
-constexpr Duration settling_time = 1s;
-
 // At most: the fixed header, two lengths, a packet id, and a property's id and length.
 constexpr std::size_t packet_overhead = 15;
 

@@ -15,6 +15,9 @@ class Session {
   static constexpr Duration max_silence = 15s;
   static constexpr Duration max_lag = 5s;
 
+  // A broker that was stalled needs a moment to pass on what other clients sent meanwhile.
+  static constexpr Duration settling_time = 1s;
+
   Session(Connection& connection, const Terms& terms, Duration heartbeat, Now now);
 
   Connection& connection() { return connection_; }

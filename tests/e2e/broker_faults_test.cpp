@@ -109,6 +109,25 @@ TEST_F(BrokerFaults, FrozenWithACommandInside) {
   EXPECT_EQ(card.process().count("command led/1 ON"), 0);
 }
 
+TEST_F(BrokerFaults, FrozenWithACommandInsideAsTheBridgeConnects) {
+  Broker broker;
+  MqttClient client{
+      broker.port(),
+      {.subscriptions = {"panelbridge/status", "panelbridge/lobby/status", "panelbridge/lobby/led/7"}}};
+  Process sender{{"mosquitto_pub", "-d", "-h", "127.0.0.1", "-p", std::to_string(broker.port()), "-l", "-t",
+                  "panelbridge/lobby/led/1/set"}};
+  ASSERT_TRUE(broker.process().wait_for("New client connected", 2));
+  freeze(broker.process());
+
+  // So many that the broker is still passing them on when it has answered the bridge.
+  for (int line = 0; line < 5000; ++line) sender.write_line("ON");
+  start(url_of(broker));
+  EXPECT_TRUE(holds_for(3s, [&] { return bridge.process().running(); }));
+  broker.thaw();
+  expect_both_directions(client);
+  EXPECT_EQ(card.process().count("command led/1 ON"), 0);
+}
+
 TEST_F(BrokerFaults, ACommandDoesNotWaitForAFrozenBridge) {
   Broker broker;
   MqttClient client{broker.port()};
